@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The physical model of the array and its faults, behind both the QEMU device
+ * and libdpe's sim: back end.
+ *
+ * Samples depend only on the options and on the calls made for that tile (and
+ * injections): not on the CPU, the compiler's flags, other tiles, or how reads
+ * are grouped into calls. A crossbar has no lock; its user serialises calls.
+ * Functions return 0 or a negative errno.
+ */
+#ifndef DPE_CROSSBAR_H
+#define DPE_CROSSBAR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The options of Documentation/faults.rst. */
+struct dpe_xbar_config {
+	uint32_t rows;
+	uint32_t cols;
+	uint32_t tiles;
+	uint32_t levels;
+	uint32_t dac_bits;
+	uint32_t adc_bits; /* 0 until dpe_xbar_config_finish() picks the default */
+	uint64_t seed;
+	double program_sigma;
+	double read_sigma;
+	double stuck_low;
+	double stuck_high;
+	double shorts;
+	double drift;
+	uint32_t l1_errors;
+	uint32_t hamming_errors;
+};
+
+/* One line that says what is wrong with an option, and its limit. */
+struct dpe_xbar_error {
+	char text[256];
+};
+
+struct dpe_xbar;
+
+/* Return: the name of option number @index, or NULL after the last. */
+const char *dpe_xbar_option_name(unsigned int index);
+
+void dpe_xbar_config_defaults(struct dpe_xbar_config *config);
+int dpe_xbar_config_set(struct dpe_xbar_config *config, const char *name,
+			const char *value, struct dpe_xbar_error *error);
+
+/* Check the options against each other and fill in those that are derived. */
+int dpe_xbar_config_finish(struct dpe_xbar_config *config,
+			   struct dpe_xbar_error *error);
+
+/* Defaults, then each NAME=VALUE of the comma-separated @options, then finish. */
+int dpe_xbar_config_parse(struct dpe_xbar_config *config, const char *options,
+			  struct dpe_xbar_error *error);
+
+/* Return: NULL if memory ran out. Tiles take memory only once they are used. */
+struct dpe_xbar *dpe_xbar_create(const struct dpe_xbar_config *config);
+void dpe_xbar_destroy(struct dpe_xbar *xbar);
+
+/* Lose what was programmed. Faults, rates and the clock stay. */
+void dpe_xbar_reset(struct dpe_xbar *xbar);
+
+/*
+ * The next three are the device's commands, with the fields and data layouts of
+ * struct dpe_hw_cmd in the CPU's byte order. They return -EINVAL for a bad
+ * field, -ERANGE for a cell that is no level, or -ENOMEM.
+ */
+int dpe_xbar_program(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
+		     uint32_t cols, const uint8_t *cells);
+
+/* Input bits from row @rows on are ignored. */
+int dpe_xbar_read(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
+		  uint32_t cols, uint32_t planes, uint32_t count,
+		  const void *inputs, uint16_t *samples);
+
+int dpe_xbar_inject(struct dpe_xbar *xbar, uint32_t fault, uint32_t tile,
+		    uint32_t row, uint32_t col, uint64_t value);
+
+#endif /* DPE_CROSSBAR_H */

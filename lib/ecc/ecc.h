@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * Roth's codes for dot-product engines. A row of a tile is data cells followed
+ * by check cells, and any integer combination of such rows can be decoded.
+ *
+ * A codec is immutable once made; each user brings its own scratch space.
+ * Functions that take a struct dpe_code need its max_sample set, treat
+ * DPE_SCHEME_DEFAULT as DECTED, and accept any values without harm. They return
+ * -EINVAL for parameters that mean nothing and -EDOM for a code that cannot exist.
+ */
+#ifndef DPE_ECC_H
+#define DPE_ECC_H
+
+#include "dpe_port.h"
+#include "uapi/dpe.h"
+
+/* The most columns that one decoded read can have changed. */
+#define DPE_ECC_MAX_FIXES 128
+
+/* Marks an erasure in a wide read. */
+#define DPE_ECC_WIDE_ERASED U32_MAX
+
+struct dpe_ecc;
+
+/**
+ * struct dpe_ecc_fixes - what decoding found
+ * @errors: size of the error in the scheme's metric, plus erasures; 0 if clean
+ * @count: entries of @col
+ * @col: the columns in error, as far as the scheme locates them
+ */
+struct dpe_ecc_fixes {
+	u32 errors;
+	u32 count;
+	u32 col[DPE_ECC_MAX_FIXES];
+};
+
+/* Return: the columns that @data_cols data columns take, or an error. */
+int dpe_ecc_length(const struct dpe_code *code, u32 levels, u32 data_cols);
+
+/* Return: the most data columns that fit in @width (at least 1), or an error. */
+int dpe_ecc_fit(const struct dpe_code *code, u32 levels, u32 width);
+
+int dpe_ecc_create(const struct dpe_code *code, u32 levels, u32 data_cols,
+		   enum dpe_simd simd, struct dpe_ecc **out);
+void dpe_ecc_destroy(struct dpe_ecc *ecc);
+
+/* Return: bytes that the codec holds. */
+size_t dpe_ecc_memory(const struct dpe_ecc *ecc);
+
+/* Return: bytes of scratch space that the functions below need. */
+size_t dpe_ecc_scratch_size(const struct dpe_ecc *ecc);
+
+/* Fill in the check cells that follow the data cells of @row. */
+void dpe_ecc_encode(const struct dpe_ecc *ecc, void *scratch, u8 *row);
+
+/**
+ * dpe_ecc_check() - find the reads that need decoding
+ * @ecc: the codec
+ * @reads: @count reads, not necessarily aligned
+ * @stride: samples from one read to the next: a multiple of 32, at least the
+ *	code's length. Padding should be zero; if not, a read may be listed.
+ * @count: reads
+ * @dirty: gets the index of each read that has a non-zero syndrome, an erasure
+ *	or a sample above max_sample, in ascending order
+ *
+ * Context: takes the FPU itself, in short stretches.
+ * Return: entries of @dirty.
+ */
+u32 dpe_ecc_check(const struct dpe_ecc *ecc, const u16 *reads, u32 stride,
+		  u32 count, u32 *dirty);
+
+/**
+ * dpe_ecc_decode() - correct the data columns of a read in place
+ * @ecc: the codec
+ * @scratch: dpe_ecc_scratch_size() bytes
+ * @read: samples with DPE_SAMPLE_ERASED, padded as for dpe_ecc_check(). Any
+ *	bits are safe, even if they change during the call.
+ * @fixes: what was found
+ *
+ * Return: 0, with every data sample in 0..min(max_sample, 32767), or -EBADMSG
+ * with @read unchanged.
+ */
+int dpe_ecc_decode(const struct dpe_ecc *ecc, void *scratch, u16 *read,
+		   struct dpe_ecc_fixes *fixes);
+
+/* The same for samples of more than 15 bits, with no padding. */
+int dpe_ecc_decode_wide(const struct dpe_ecc *ecc, void *scratch, u32 *read,
+			struct dpe_ecc_fixes *fixes);
+
+#endif /* DPE_ECC_H */
