@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+
+DPECTL := $(B)/bin/dpectl
+DPECTL_MAIN := $(B)/obj/tools/dpectl/main.o
+DPECTL_A := $(B)/obj/tools/dpectl/commands.a
+DPECTL_LIBS := $(LIBDPE_LIBS) -lkmod
+
+$(DPECTL_A): $(filter-out $(DPECTL_MAIN),$(call objects,tools/dpectl/*.c))
+	@rm -f $@
+	$(Q)$(AR) rcs $@ $^
+
+$(DPECTL): $(DPECTL_MAIN) $(DPECTL_A) $(LIBDPE_A)
+	$(call say,LD,$@)
+	@mkdir -p $(@D)
+	$(Q)$(LINK) -o $@ $^ $(DPECTL_LIBS)
+
+.PHONY: dpectl
+dpectl: $(DPECTL) ## build dpectl alone
+all: dpectl

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "dpectl.h"
+
+static int count_words(char **words)
+{
+	int count = 0;
+
+	while (words[count])
+		count++;
+	return count;
+}
+
+static int select_command(const char *name)
+{
+	for (int i = 0; commands[i]; i++) {
+		if (!strcmp(commands[i]->name, name)) {
+			globals.command = commands[i];
+			return EXIT_DONE;
+		}
+	}
+	return fail_usage("unknown command '%s'", name);
+}
+
+/* @words starts at the command's name. */
+static int parse_command(char **words, char **args)
+{
+	int status;
+
+	if (words[0] && !strcmp(words[0], "help")) {
+		globals.help = true;
+		words++;
+	}
+	if (!words[0])
+		return EXIT_DONE;
+	status = select_command(words[0]);
+	if (status)
+		return status;
+	return parse_options(globals.command, count_words(words), words, args);
+}
+
+static int dispatch(char **args)
+{
+	const struct command *command = globals.command;
+	int count = count_words(args);
+
+	if (globals.help) {
+		print_help(command ?: &dpectl);
+		return EXIT_DONE;
+	}
+	if (globals.version) {
+		puts("dpectl " DPE_VERSION);
+		return EXIT_DONE;
+	}
+	if (!command)
+		return fail_usage("no command given");
+	if (count < command->min_args)
+		return fail_usage("missing argument: dpectl %s %s",
+				  command->name, command->usage);
+	if (count > command->max_args)
+		return fail_usage("unexpected argument '%s'",
+				  args[command->max_args]);
+	return command->run(args);
+}
+
+/* A full disk may show only now, when the last buffer is written. */
+static int finish_output(int status)
+{
+	errno = EIO;
+	if ((!fflush(stdout) && !ferror(stdout)) || status == EXIT_ERROR)
+		return status;
+	return fail("cannot write to standard output: %m");
+}
+
+int main(int argc, char **argv)
+{
+	char **words = xcalloc(argc + 1, sizeof(*words));
+	char **args = xcalloc(argc + 1, sizeof(*args));
+	int status;
+
+	status = parse_options(NULL, argc, argv, words);
+	if (!status)
+		status = parse_command(words, args);
+	if (!status)
+		status = dispatch(args);
+	progress_end();
+	free(args);
+	free(words);
+	return finish_output(status);
+}
