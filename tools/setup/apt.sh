@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# shellcheck shell=bash
+#
+# A private apt state, derived from the system's Debian sources. It adds their
+# source packages, leaves out other vendors, and changes nothing in /etc.
+
+# shellcheck source=tools/setup/common.sh
+. "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+
+apt_dir=$cache/apt
+apt_options=(
+	-o Dir::Etc::SourceList=/dev/null
+	-o "Dir::Etc::SourceParts=$apt_dir/sources"
+	-o "Dir::State::Lists=$apt_dir/lists"
+	-o Dir::Cache::pkgcache= -o Dir::Cache::srcpkgcache=
+	-o Acquire::Languages=none -o Acquire::Retries=3
+	-o Acquire::IndexTargets::deb::DEP-11::DefaultEnabled=false
+	-o "APT::Sandbox::User=$(id -un)"
+)
+
+# Each file is parsed alone, so that a malformed one spoils no other.
+names_debian() {
+	# shellcheck disable=SC2016 # apt's own variables
+	apt-get indextargets --no-release-info --format '$(RELEASE) $(COMPONENT)' \
+		-o "Dir::Etc::SourceList=$1" -o Dir::Etc::SourceParts=/dev/null 2>/dev/null |
+		grep -Ex '(bookworm|(old)*stable)(-security|-updates)? main' >/dev/null
+}
+
+derive_sources() {
+	local file list parts found=
+
+	eval "$(apt-config shell list Dir::Etc::SourceList/f parts Dir::Etc::SourceParts/d)"
+	rm -rf "$apt_dir/sources"
+	mkdir -p "$apt_dir/sources" "$apt_dir/lists/partial"
+	for file in "$list" "$parts"/*.list "$parts"/*.sources; do
+		names_debian "$file" || continue
+		sed -E -e '/^\s*deb-src\s/d' -e 's/^\s*deb(\s.*)/deb\1\ndeb-src\1/' \
+			-e 's/^Types:.*/Types: deb deb-src/I' \
+			"$file" >"$apt_dir/sources/${file##*/}"
+		found=1
+	done
+	[[ $found ]] || die "apt has no source for Debian 12's main component"
+}
+
+# One dead source among good ones is no reason to stop.
+update_lists() {
+	apt-get "${apt_options[@]}" -o APT::Update::Error-Mode=any update &&
+		touch "$apt_dir/updated" && return
+	apt-cache "${apt_options[@]}" showsrc qemu | grep '^Package:'
+}
+
+# Called only when something must be fetched: mirrors drop old versions quickly.
+apt_refresh() (
+	is_debian_12 || die "QEMU and the guest kernels come from Debian 12's packages;" \
+		"run this on Debian 12, or in a container of it"
+	lock apt
+	[[ $(find "$apt_dir/updated" -mmin -60 2>/dev/null) ]] && return
+	derive_sources
+	step "reading Debian's package lists" update_lists
+)
+
+# apt_depends PACKAGE REGEX: its first dependency that matches.
+apt_depends() {
+	apt-cache "${apt_options[@]}" depends "$1" | sed -n 's/^ *Depends: //p' |
+		grep -E "$2" | sed -n 1p || die "Debian's $1 is missing, or needs no $2"
+}
+
+# apt_download PACKAGE...: into the current directory.
+apt_download() {
+	step "downloading $*" apt-get "${apt_options[@]}" download "$@"
+}
