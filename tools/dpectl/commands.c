@@ -11,6 +11,14 @@ const struct command *const commands[] = {
 	NULL,
 };
 
+const struct command *find_command(const char *name)
+{
+	for (int i = 0; commands[i]; i++)
+		if (!strcmp(commands[i]->name, name))
+			return commands[i];
+	return NULL;
+}
+
 static const struct cli_option global_options[] = {
 	OPT_STRING(
 		'd', "device", "DEVICE", &globals.device,

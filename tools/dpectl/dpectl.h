@@ -106,6 +106,9 @@ struct globals {
 
 extern struct globals globals;
 
+/* Return: NULL if there is no such command. */
+const struct command *find_command(const char *name);
+
 /* options.c */
 #define MAX_OPTIONS 64
 
@@ -130,6 +133,10 @@ int parse_number(const char *what, const char *text, uint64_t min, uint64_t max,
 /* help.c */
 void print_help(const struct command *command);
 
+/* "dpectl rm NAME" and "-o, --output Y", to free(). */
+char *command_synopsis(const struct command *command);
+char *option_synopsis(const struct cli_option *option);
+
 static inline int line_length(const char *line)
 {
 	return (int)strcspn(line, "\n");
@@ -153,6 +160,9 @@ void note_usage(const char *format, ...) PRINTF_LIKE(1);
 #define fail(...) (note(__VA_ARGS__), EXIT_ERROR)
 #define fail_usage(...) (note_usage(__VA_ARGS__), EXIT_USAGE)
 #define fail_libdpe() fail("%s", dpe_last_error())
+
+/* Flush standard output. Return: @status, unless that fails. */
+int finish_output(int status);
 
 /* These exit when memory runs out. */
 void *must_have(void *allocation) __attribute__((returns_nonnull));

@@ -1,11 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* --help, from a struct command. */
-#include <string.h>
+#include <stdlib.h>
 
 #include "dpectl.h"
 
 #define WIDTH 79
 #define OPTION_INDENT 24
+
+char *command_synopsis(const struct command *command)
+{
+	const char *usage = command->usage ?: "";
+
+	return xasprintf("%s%s%s%s", command == &dpectl ? "" : "dpectl ",
+			 command->name, *usage ? " " : "", usage);
+}
+
+char *option_synopsis(const struct cli_option *option)
+{
+	char letter[] = { '-', option->letter, ',', ' ', '\0' };
+
+	return xasprintf("%s--%s%s%s", option->letter ? letter : "",
+			 option->name, option->arg ? " " : "",
+			 option->arg ?: "");
+}
 
 /* Wrap one paragraph, with the cursor at @column. */
 static void print_wrapped(const char *text, int column, int indent)
@@ -51,19 +68,15 @@ static void print_options(const char *title, const struct cli_option *table)
 	if (count)
 		printf("\n%s:\n", title);
 	for (int i = 0; i < count; i++) {
-		const struct cli_option *option = list[i];
-		int column = printf("  ");
+		char *term = option_synopsis(list[i]);
+		int column = printf("  %s", term);
 
-		if (option->letter)
-			column += printf("-%c, ", option->letter);
-		column += printf("--%s", option->name);
-		if (option->arg)
-			column += printf(" %s", option->arg);
+		free(term);
 		if (column > OPTION_INDENT - 2) {
 			putchar('\n');
 			column = 0;
 		}
-		print_wrapped(option->help, column, OPTION_INDENT);
+		print_wrapped(list[i]->help, column, OPTION_INDENT);
 	}
 }
 
@@ -76,12 +89,12 @@ static void print_commands(void)
 
 void print_help(const struct command *command)
 {
-	bool top = command == &dpectl;
+	char *usage = command_synopsis(command);
 
-	printf("Usage: %s%s%s%s\n", top ? "" : "dpectl ", command->name,
-	       *command->usage ? " " : "", command->usage);
+	printf("Usage: %s\n", usage);
+	free(usage);
 	print_description(command->description);
-	if (top)
+	if (command == &dpectl)
 		print_commands();
 	else
 		print_options("Options", command->options);

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,31 +13,18 @@ static int count_words(char **words)
 	return count;
 }
 
-static int select_command(const char *name)
-{
-	for (int i = 0; commands[i]; i++) {
-		if (!strcmp(commands[i]->name, name)) {
-			globals.command = commands[i];
-			return EXIT_DONE;
-		}
-	}
-	return fail_usage("unknown command '%s'", name);
-}
-
 /* @words starts at the command's name. */
 static int parse_command(char **words, char **args)
 {
-	int status;
-
 	if (words[0] && !strcmp(words[0], "help")) {
 		globals.help = true;
 		words++;
 	}
 	if (!words[0])
 		return EXIT_DONE;
-	status = select_command(words[0]);
-	if (status)
-		return status;
+	globals.command = find_command(words[0]);
+	if (!globals.command)
+		return fail_usage("unknown command '%s'", words[0]);
 	return parse_options(globals.command, count_words(words), words, args);
 }
 
@@ -64,15 +50,6 @@ static int dispatch(char **args)
 		return fail_usage("unexpected argument '%s'",
 				  args[command->max_args]);
 	return command->run(args);
-}
-
-/* A full disk may show only now, when the last buffer is written. */
-static int finish_output(int status)
-{
-	errno = EIO;
-	if ((!fflush(stdout) && !ferror(stdout)) || status == EXIT_ERROR)
-		return status;
-	return fail("cannot write to standard output: %m");
 }
 
 int main(int argc, char **argv)

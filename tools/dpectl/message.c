@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Standard error: messages, and the progress line that they must not garble. */
+#include <errno.h>
 #include <inttypes.h>
 #include <pthread.h>
 #include <stdarg.h>
@@ -95,6 +96,15 @@ void note_usage(const char *format, ...)
 			globals.command->name);
 	else
 		fputs(" (see 'dpectl --help')\n", stderr);
+}
+
+/* A full disk may show only now, when the last buffer is written. */
+int finish_output(int status)
+{
+	errno = EIO;
+	if ((!fflush(stdout) && !ferror(stdout)) || status == EXIT_ERROR)
+		return status;
+	return fail("cannot write to standard output: %m");
 }
 
 void *must_have(void *allocation)
