@@ -56,6 +56,18 @@ int get_device_info(struct dpe_device *device, struct dpe_device_info *info)
 	return dpe_get_device_info(device, info) ? fail_libdpe() : EXIT_DONE;
 }
 
+void report_device(struct json_object *parent, struct dpe_device *device,
+		   const struct dpe_device_info *info)
+{
+	report_string(parent, "device", dpe_device_spec(device));
+	report_uint(parent, "rows", info->out_rows);
+	report_uint(parent, "cols", info->out_cols);
+	report_uint(parent, "levels", info->out_levels);
+	report_uint(parent, "tiles", info->out_tiles);
+	report_uint(parent, "free_tiles", info->out_free_tiles);
+	report_uint(parent, "matrices", info->out_matrices);
+}
+
 int get_matrix_info(struct dpe_matrix *matrix, struct dpe_matrix_info *info,
 		    struct dpe_block **blocks)
 {
@@ -93,6 +105,22 @@ int open_named(struct dpe_device *device, const char *name,
 	int err = dpe_open_matrix(device, name, matrix);
 
 	return err ? fail_name(device, name, err) : EXIT_DONE;
+}
+
+int with_matrix(int (*work)(struct dpe_matrix *matrix, char **args),
+		char **args)
+{
+	struct dpe_device *device = NULL;
+	struct dpe_matrix *matrix = NULL;
+	int status = open_device(&device);
+
+	if (!status)
+		status = open_named(device, args[0], &matrix);
+	if (!status)
+		status = work(matrix, args);
+	dpe_close_matrix(matrix);
+	dpe_close(device);
+	return status;
 }
 
 int visit_matrices(struct dpe_device *device, matrix_visitor *visit,

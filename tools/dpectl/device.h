@@ -5,7 +5,7 @@
 
 #include <glob.h>
 
-#include "dpectl.h"
+#include "report.h"
 
 /* Return: the number of /dev/dpeN. Call globfree() even if it is 0. */
 size_t find_devices(glob_t *nodes);
@@ -19,6 +19,10 @@ int with_device(int (*work)(struct dpe_device *device, char **args),
 
 int get_device_info(struct dpe_device *device, struct dpe_device_info *info);
 
+/* Path, geometry and use. */
+void report_device(struct json_object *parent, struct dpe_device *device,
+		   const struct dpe_device_info *info);
+
 /* With @blocks, also get an array to free() of @info->out_blocks. */
 int get_matrix_info(struct dpe_matrix *matrix, struct dpe_matrix_info *info,
 		    struct dpe_block **blocks);
@@ -27,6 +31,10 @@ int get_matrix_info(struct dpe_matrix *matrix, struct dpe_matrix_info *info,
 int fail_name(struct dpe_device *device, const char *name, int err);
 int open_named(struct dpe_device *device, const char *name,
 	       struct dpe_matrix **matrix);
+
+/* Open the matrix named @args[0] on the chosen device for @work. */
+int with_matrix(int (*work)(struct dpe_matrix *matrix, char **args),
+		char **args);
 
 typedef int matrix_visitor(struct dpe_matrix *matrix, void *context);
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <stdlib.h>
+#include <errno.h>
 
 #include "operands.h"
 
@@ -88,25 +88,48 @@ static const char *shape_hint(const struct dpe_reader *inputs, size_t rows,
 	return "";
 }
 
+static int open_vectors(const char *spec, struct dpe_read_options options,
+			size_t length, struct operand *inputs)
+{
+	options.flags |= DPE_READ_VECTORS;
+	options.vector_length = length;
+	if (dpe_reader_open(spec, &options, &inputs->reader))
+		return fail_libdpe();
+	return EXIT_DONE;
+}
+
+/* Empty text has no width to compare. */
+static bool has_length(const struct dpe_reader *reader, size_t length)
+{
+	return dpe_reader_cols(reader) == length ||
+	       (!dpe_reader_cols(reader) && dpe_reader_rows(reader) <= 0);
+}
+
 int open_inputs(const char *spec, const char *name, size_t rows, size_t cols,
 		struct operand *inputs)
 {
-	struct dpe_read_options options = read_options(DPE_READ_VECTORS,
-						       quantize_bits);
-	size_t length;
+	int status = open_vectors(spec, read_options(0, quantize_bits), rows,
+				  inputs);
 
-	options.vector_length = rows;
-	if (dpe_reader_open(spec, &options, &inputs->reader))
-		return fail_libdpe();
-
-	/* Empty text has no width to compare. */
-	length = dpe_reader_cols(inputs->reader);
-	if (length == rows || (!length && dpe_reader_rows(inputs->reader) <= 0))
-		return EXIT_DONE;
+	if (status || has_length(inputs->reader, rows))
+		return status;
 	return fail(
 		"%s: vectors have length %zu, but %s (%zu x %zu) takes length %zu%s",
-		dpe_reader_name(inputs->reader), length, name, rows, cols, rows,
+		dpe_reader_name(inputs->reader),
+		dpe_reader_cols(inputs->reader), name, rows, cols, rows,
 		shape_hint(inputs->reader, rows, cols));
+}
+
+int open_levels(const char *spec, size_t rows, struct operand *inputs)
+{
+	int status = open_vectors(spec, read_options(DPE_READ_INT64, 0), rows,
+				  inputs);
+
+	if (status || has_length(inputs->reader, rows))
+		return status;
+	return fail("%s: vectors have length %zu, but the block has %zu rows",
+		    dpe_reader_name(inputs->reader),
+		    dpe_reader_cols(inputs->reader), rows);
 }
 
 int open_operands(char **args, struct operand *weights, struct operand *inputs)
@@ -164,6 +187,14 @@ int load_scales(const char *spec, size_t cols, double **scales)
 	}
 	close_operand(&file);
 	return status;
+}
+
+int fail_operand(const struct operand *operand, int err)
+{
+	if (err != -ERANGE && err != -EILSEQ)
+		return fail_libdpe();
+	return fail("%s: %s", dpe_reader_name(operand->reader),
+		    dpe_last_error());
 }
 
 void close_operand(struct operand *operand)

@@ -28,6 +28,9 @@ int load_weights(const char *spec, struct operand *weights);
 int open_inputs(const char *spec, const char *name, size_t rows, size_t cols,
 		struct operand *inputs);
 
+/* Open int64_t vectors that drive the @rows rows of one block. */
+int open_levels(const char *spec, size_t rows, struct operand *inputs);
+
 /* load_weights() of @args[0], then open_inputs() of @args[1] for them. */
 int open_operands(char **args, struct operand *weights, struct operand *inputs);
 
@@ -36,6 +39,9 @@ int next_inputs(struct operand *inputs, size_t max_rows);
 
 /* Read as many scales as a matrix has columns, into an array to free(). */
 int load_scales(const char *spec, size_t cols, double **scales);
+
+/* Explain @err from libdpe, naming the file if its content is to blame. */
+int fail_operand(const struct operand *operand, int err);
 
 void close_operand(struct operand *operand);
 

@@ -3,6 +3,7 @@
 #include <json-c/json.h>
 #include <math.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "report.h"
 
@@ -16,6 +17,11 @@ const struct cli_option table_options[] = {
 bool report_is_text(void)
 {
 	return !globals.json && !csv;
+}
+
+bool report_is_csv(void)
+{
+	return !globals.json && csv;
 }
 
 struct json_object *report_new(void)
@@ -253,20 +259,18 @@ static void write_csv(struct json_object *report, FILE *out)
 	}
 }
 
-static void write_json(struct json_object *report, FILE *out)
+static const char *as_json(struct json_object *report)
 {
-	const char *text = json_object_to_json_string_ext(
-		report,
-		JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE);
+	int flags = JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE;
 
-	fprintf(out, "%s\n", (char *)must_have((void *)text));
+	return must_have((void *)json_object_to_json_string_ext(report, flags));
 }
 
 void report_write(struct json_object *report, FILE *stream)
 {
 	progress_end();
 	if (globals.json)
-		write_json(report, stream);
+		fprintf(stream, "%s\n", as_json(report));
 	else if (csv)
 		write_csv(report, stream);
 	else
@@ -277,4 +281,70 @@ void report_write(struct json_object *report, FILE *stream)
 void report_print(struct json_object *report)
 {
 	report_write(report, stdout);
+}
+
+static FILE *open_spool(void)
+{
+	char *path = xasprintf("%s/dpectl-XXXXXX",
+			       getenv("TMPDIR") ?: P_tmpdir);
+	int fd = mkstemp(path);
+
+	if (fd < 0)
+		exit(fail("cannot create %s: %m; set TMPDIR", path));
+	unlink(path);
+	free(path);
+	return must_have(fdopen(fd, "w+"));
+}
+
+FILE *long_list_add(struct long_list *list)
+{
+	if (list->spool)
+		fputs(", ", list->spool);
+	else
+		list->spool = open_spool();
+	return list->spool;
+}
+
+void long_list_free(struct long_list *list)
+{
+	if (list->spool)
+		fclose(list->spool);
+	list->spool = NULL;
+}
+
+static bool print_long_list(const struct long_list *list)
+{
+	char buffer[BUFSIZ];
+	size_t length;
+
+	printf(", \"%s\": [ ", list->key);
+	while (list->spool &&
+	       (length = fread(buffer, 1, sizeof(buffer), list->spool)))
+		fwrite(buffer, 1, length, stdout);
+	fputs(list->spool ? " ]" : "]", stdout);
+	return !list->spool || !ferror(list->spool);
+}
+
+int report_print_with(struct json_object *report, struct long_list *lists,
+		      size_t count)
+{
+	const char *text = as_json(report);
+	bool whole = true;
+
+	progress_end();
+	for (size_t i = 0; i < count; i++)
+		if (lists[i].spool && (ferror(lists[i].spool) ||
+				       fseek(lists[i].spool, 0, SEEK_SET)))
+			whole = false;
+
+	if (whole)
+		fwrite(text, 1, strlen(text) - strlen(" }"), stdout);
+	for (size_t i = 0; whole && i < count; i++)
+		whole = print_long_list(&lists[i]);
+	report_free(report);
+	if (!whole)
+		return fail(
+			"cannot keep the report in a temporary file: %m; set TMPDIR");
+	puts(" }");
+	return EXIT_DONE;
 }

@@ -21,6 +21,7 @@ extern const struct cli_option table_options[];
 
 /* Return: whether the report is for people, so that prose may go with it. */
 bool report_is_text(void);
+bool report_is_csv(void);
 
 struct json_object *report_new(void);
 
@@ -44,6 +45,22 @@ struct json_object *report_object(struct json_object *parent, const char *key);
 /* A list of values, or a table if it gets rows. */
 struct json_object *report_list(struct json_object *parent, const char *key);
 struct json_object *report_row(struct json_object *table);
+
+/*
+ * A JSON list of any length, which waits in a temporary file. Start it zeroed.
+ * Write one element's JSON to the stream that each long_list_add() returns.
+ */
+struct long_list {
+	const char *key;
+	FILE *spool;
+};
+
+FILE *long_list_add(struct long_list *list);
+void long_list_free(struct long_list *list);
+
+/* Print and free a JSON report that is not empty, with @count lists after it. */
+int report_print_with(struct json_object *report, struct long_list *lists,
+		      size_t count);
 
 /* Each counter, under its own name. */
 void report_counters(struct json_object *parent,

@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "device.h"
+#include "matrix.h"
+#include "report.h"
+
+struct listing {
+	struct json_object *devices;
+	struct json_object *matrices;
+	const char *spec;
+};
+
+static int list_matrix(struct dpe_matrix *matrix, void *context)
+{
+	struct listing *listing = context;
+	struct dpe_matrix_info info;
+	struct json_object *row;
+	int status = get_matrix_info(matrix, &info, NULL);
+
+	if (status)
+		return status;
+	row = report_row(listing->matrices);
+	report_matrix(row, &info);
+	report_string(row, "device", listing->spec);
+	return EXIT_DONE;
+}
+
+static int list_device(struct listing *listing, const char *spec)
+{
+	struct dpe_device_info info;
+	struct dpe_device *device;
+	int status;
+
+	if (dpe_open(spec, &device))
+		return fail_libdpe();
+	listing->spec = dpe_device_spec(device);
+	status = get_device_info(device, &info);
+	if (!status && listing->devices)
+		report_device(report_row(listing->devices), device, &info);
+	if (!status)
+		status = visit_matrices(device, list_matrix, listing);
+	dpe_close(device);
+	return status;
+}
+
+static int list_all(struct listing *listing)
+{
+	int status = EXIT_DONE;
+	glob_t nodes;
+
+	/* Having no device is no error, but opening one tells why there is none. */
+	if (!find_devices(&nodes))
+		list_device(listing, NULL);
+	for (size_t i = 0; i < nodes.gl_pathc; i++)
+		status = list_device(listing, nodes.gl_pathv[i]) ?: status;
+	globfree(&nodes);
+	return status;
+}
+
+static int list(char **args)
+{
+	struct json_object *report = report_new();
+	struct listing listing = {};
+	int status;
+
+	(void)args;
+	if (!report_is_csv())
+		listing.devices = report_list(report, "devices");
+	listing.matrices = report_list(report, "matrices");
+	status = chosen_device() ? list_device(&listing, chosen_device()) :
+				   list_all(&listing);
+
+	/* One device that cannot be opened does not hide the others. */
+	if (listing.spec || !status)
+		report_print(report);
+	else
+		report_free(report);
+	return status;
+}
+
+const struct command cmd_list = {
+	.name = "list",
+	.usage = "[--csv]",
+	.summary = "list devices and named matrices",
+	.description =
+		"List every device, or only the one that -d or DPE_DEVICE names, and the named matrices that you may use. --csv gives the matrices alone.\n",
+	.examples = "dpectl list\n"
+		    "dpectl list --json | jq -r '.matrices[].name'\n",
+	.options = table_options,
+	.run = list,
+};

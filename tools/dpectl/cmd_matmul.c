@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "device.h"
+#include "matrix.h"
+#include "product.h"
+
+static int upload_and_run(struct dpe_device *device, char **args)
+{
+	struct operand weights = {}, inputs = {};
+	struct dpe_matrix *matrix = NULL;
+	struct dpe_matrix_info info;
+	int status = open_operands(args, &weights, &inputs);
+
+	if (!status)
+		status = upload_weights(device, &weights, &matrix);
+	if (!status)
+		status = get_matrix_info(matrix, &info, NULL);
+	if (!status)
+		status = run_product(matrix, info.out_cols,
+				     dpe_reader_scales(weights.reader),
+				     &inputs);
+	dpe_close_matrix(matrix);
+	close_operand(&inputs);
+	close_operand(&weights);
+	return status;
+}
+
+static int matmul(char **args)
+{
+	int status = check_product_options();
+
+	if (status)
+		return status;
+	if (product.unprotected) {
+		if (layout.code && strcmp(layout.code, "none") != 0)
+			return fail_usage("--unprotected contradicts --code %s",
+					  layout.code);
+		layout.code = "none";
+	}
+	if (!product.recover)
+		layout.flags |= DPE_CREATE_NO_READBACK;
+	return check_upload_options() ?: with_device(upload_and_run, args);
+}
+
+static const struct cli_option options[] = {
+	OPT_GROUP(product_options),
+	OPT_GROUP(upload_options),
+	OPT_END,
+};
+
+const struct command cmd_matmul = {
+	.name = "matmul",
+	.usage = "W X [-o Y] [--code SPEC] [OPTION]...",
+	.summary = "upload a matrix, multiply vectors by it, and free it",
+	.description =
+		"Compute Y = XW. W has a row for each element of a vector. Weights and inputs are integers of up to 16 bits, and Y is 64-bit integers. With --quantize they may be real numbers, and Y is scaled back to 64-bit floats.\n" PRODUCT_HELP,
+	.examples =
+		"dpectl matmul w.npy x.npy -o y.npy\n"
+		"# A PyTorch layer, rounded to 8 bits, on a noisy simulated device\n"
+		"dpectl -d sim:program-sigma=0.007 matmul model.safetensors:fc1.weight \\\n"
+		"    x.csv --transpose --quantize 8 -o y.csv --json\n"
+		"# What the same faults do with no protection\n"
+		"dpectl -d sim:program-sigma=0.007 matmul w.npy x.npy --unprotected\n",
+	.options = options,
+	.min_args = 2,
+	.max_args = 2,
+	.run = matmul,
+};
