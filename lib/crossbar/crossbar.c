@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The life of a crossbar, and its three commands. */
+#include "model.h"
+
+void dpe_xbar_use_simd(struct dpe_xbar *xbar, enum dpe_simd simd)
+{
+	static const struct xbar_kernels *const kernels[] = {
+		[DPE_SIMD_PORTABLE] = &dpe_xbar_kernels_portable,
+#ifdef DPE_X86_SIMD
+		[DPE_SIMD_AVX2] = &dpe_xbar_kernels_avx2,
+		[DPE_SIMD_AVX512] = &dpe_xbar_kernels_avx512,
+#endif
+	};
+
+	xbar->kernels = kernels[simd];
+}
+
+struct dpe_xbar *dpe_xbar_create(const struct dpe_xbar_config *config)
+{
+	struct dpe_xbar *xbar = calloc(1, sizeof(*xbar));
+
+	if (!xbar)
+		return NULL;
+	xbar->tiles = calloc(config->tiles, sizeof(*xbar->tiles));
+	if (!xbar->tiles) {
+		free(xbar);
+		return NULL;
+	}
+	xbar->config = *config;
+	xbar->epoch = 1;
+	dpe_xbar_gauss_table(xbar->gauss);
+	dpe_xbar_use_simd(xbar, dpe_simd_best());
+	return xbar;
+}
+
+static void blank(struct xbar_tile *tile)
+{
+	free(tile->levels);
+	tile->levels = NULL;
+	tile->rows = 0;
+	tile->cols = 0;
+	tile->sigma = 0;
+	dpe_xbar_image_drop(&tile->image);
+}
+
+void dpe_xbar_reset(struct dpe_xbar *xbar)
+{
+	for (u32 i = 0; i < xbar->config.tiles; i++)
+		blank(&xbar->tiles[i]);
+}
+
+static void clear_placed(struct dpe_xbar *xbar)
+{
+	for (u32 i = 0; i < xbar->config.tiles; i++) {
+		struct xbar_tile *tile = &xbar->tiles[i];
+
+		free(tile->stuck);
+		free(tile->shorted);
+		tile->stuck = NULL;
+		tile->shorted = NULL;
+	}
+}
+
+void dpe_xbar_destroy(struct dpe_xbar *xbar)
+{
+	if (!xbar)
+		return;
+	dpe_xbar_reset(xbar);
+	clear_placed(xbar);
+	free(xbar->tiles);
+	free(xbar);
+}
+
+static bool fits(const struct dpe_xbar *xbar, u32 tile, u32 rows, u32 cols)
+{
+	return tile < xbar->config.tiles && rows <= xbar->config.rows &&
+	       cols <= xbar->config.cols;
+}
+
+int dpe_xbar_program(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
+		     uint32_t cols, const uint8_t *cells)
+{
+	size_t size = (size_t)rows * cols;
+	struct xbar_tile *target;
+	u8 *levels = NULL;
+
+	if (!fits(xbar, tile, rows, cols))
+		return -EINVAL;
+	for (size_t i = 0; i < size; i++)
+		if (cells[i] >= xbar->config.levels)
+			return -ERANGE;
+	if (size) {
+		levels = malloc(size);
+		if (!levels)
+			return -ENOMEM;
+		memcpy(levels, cells, size);
+	}
+
+	target = &xbar->tiles[tile];
+	blank(target);
+	target->levels = levels;
+	target->rows = size ? rows : 0;
+	target->cols = cols;
+	target->sigma = xbar->config.program_sigma;
+	target->written_at = xbar->clock;
+	target->writes++;
+	return 0;
+}
+
+int dpe_xbar_read(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
+		  uint32_t cols, uint32_t planes, uint32_t count,
+		  const void *inputs, uint16_t *samples)
+{
+	struct xbar_reads job = {
+		.index = tile,
+		.rows = rows,
+		.cols = cols,
+		.planes = planes,
+		.count = count,
+		.inputs = inputs,
+		.samples = samples,
+	};
+
+	if (!fits(xbar, tile, rows, cols) || !rows || !cols || !planes ||
+	    planes > xbar->config.dac_bits || count > DPE_HW_MAX_READS)
+		return -EINVAL;
+	if (xbar->tiles[tile].image.epoch != xbar->epoch) {
+		int err = dpe_xbar_image_make(xbar, tile);
+
+		if (err)
+			return err;
+	}
+
+	job.first = xbar->tiles[tile].reads;
+	xbar->tiles[tile].reads += count;
+	xbar->kernels->read(xbar, &job);
+	if (xbar->config.l1_errors || xbar->config.hamming_errors)
+		dpe_xbar_add_errors(xbar, &job);
+	return 0;
+}
+
+static int stick_cell(struct dpe_xbar *xbar, u32 index, u32 row, u32 col,
+		      u64 level)
+{
+	const struct dpe_xbar_config *config = &xbar->config;
+	struct xbar_tile *tile;
+
+	if (index >= config->tiles || row >= config->rows ||
+	    col >= config->cols || level >= config->levels)
+		return -EINVAL;
+	tile = &xbar->tiles[index];
+	if (!tile->stuck)
+		tile->stuck = calloc((size_t)config->rows * config->cols,
+				     sizeof(*tile->stuck));
+	if (!tile->stuck)
+		return -ENOMEM;
+	tile->stuck[row * config->cols + col] = level + 1;
+	dpe_xbar_image_drop(&tile->image);
+	return 0;
+}
+
+static int short_column(struct dpe_xbar *xbar, u32 index, u32 col)
+{
+	const struct dpe_xbar_config *config = &xbar->config;
+	struct xbar_tile *tile;
+
+	if (index >= config->tiles || col >= config->cols)
+		return -EINVAL;
+	tile = &xbar->tiles[index];
+	if (!tile->shorted)
+		tile->shorted = calloc(config->cols, sizeof(*tile->shorted));
+	if (!tile->shorted)
+		return -ENOMEM;
+	tile->shorted[col] = true;
+	dpe_xbar_image_drop(&tile->image);
+	return 0;
+}
+
+static int inject_everywhere(struct dpe_xbar *xbar, u32 fault, u64 value)
+{
+	switch (fault) {
+	case DPE_HW_FAULT_ADVANCE_CLOCK:
+		if (value > UINT64_MAX - xbar->clock)
+			return -EINVAL;
+		xbar->clock += value;
+		return 0;
+	case DPE_HW_FAULT_CLEAR_PLACED:
+		if (value)
+			return -EINVAL;
+		clear_placed(xbar);
+		return 0;
+	default:
+		return dpe_xbar_config_inject(&xbar->config, fault, value);
+	}
+}
+
+int dpe_xbar_inject(struct dpe_xbar *xbar, uint32_t fault, uint32_t tile,
+		    uint32_t row, uint32_t col, uint64_t value)
+{
+	int err;
+
+	if (fault == DPE_HW_FAULT_STICK_CELL)
+		return stick_cell(xbar, tile, row, col, value);
+	if (fault == DPE_HW_FAULT_SHORT_COLUMN)
+		return row || value ? -EINVAL : short_column(xbar, tile, col);
+	if (tile || row || col)
+		return -EINVAL;
+	err = inject_everywhere(xbar, fault, value);
+	if (!err)
+		xbar->epoch++;
+	return err;
+}

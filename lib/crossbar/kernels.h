@@ -1,0 +1,400 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The inner loops, written once and compiled for each instruction set. The
+ * including file defines VECTOR_BYTES, STRIP_PANELS, KERNELS and the functions
+ * that vector.h asks for.
+ *
+ * A read adds the rows that its input drives, a strip of columns at a time so
+ * that the sums stay in registers. Most reads fit in 16-bit sums. The others
+ * widen them every few rows, into one vector of the even columns and one of the
+ * odd, which takes no shuffle.
+ */
+#include <float.h>
+#include <math.h>
+
+#include "model.h"
+#include "vector.h"
+
+#define PANEL_VECTORS (XBAR_PANEL / LANES16)
+#define STRIP_VECTORS (STRIP_PANELS * PANEL_VECTORS)
+/* Which of a pair of columns is the low half of their 32 bits. */
+#define LOW_COL (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+
+/* MurmurHash3's finaliser on the column, with half the key before each round. */
+KERNEL vu32 draw_uniform(u64 key, vu32 col)
+{
+	vu32 x = col * 0x9e3779b9 + (u32)key;
+
+	x = (x ^ x >> 16) * 0x85ebca6b + (u32)(key >> 32);
+	x = (x ^ x >> 13) * 0xc2b2ae35;
+	return x ^ x >> 16;
+}
+
+KERNEL vs32 draw_gauss(const u32 *table, u64 key, vu32 col)
+{
+	const int within_bits = FLT_MANT_DIG - 1 - XBAR_GAUSS_STEP_BITS;
+	vu32 bits = draw_uniform(key, col);
+	vs32 negative = -(vs32)(bits & 1);
+	vu32 u = (vu32) __builtin_convertvector((vs32)(bits >> 1 | 1), vf32);
+	vu32 piece = (u >> within_bits) - (FLT_MAX_EXP - 1) * XBAR_GAUSS_STEPS;
+	vu32 within = u & ((1 << within_bits) - 1);
+	vu32 entry = look_up(table, piece);
+	vu32 drop = (entry & ((1 << XBAR_GAUSS_DROP_BITS) - 1)) * within;
+	vu32 z = (entry >> XBAR_GAUSS_DROP_BITS) - (drop >> within_bits);
+
+	return ((vs32)z ^ negative) - negative;
+}
+
+static void fill_uniform(u64 key, u32 count, u32 *out)
+{
+	for (u32 col = 0; col < count; col += LANES32) {
+		vu32 draws = draw_uniform(key, lane_numbers() + col);
+
+		memcpy(out + col, &draws, sizeof(draws));
+	}
+}
+
+static void fill_gauss(const u32 *table, u64 key, u32 count, s32 *out)
+{
+	for (u32 col = 0; col < count; col += LANES32) {
+		vs32 draws = draw_gauss(table, key, lane_numbers() + col);
+
+		memcpy(out + col, &draws, sizeof(draws));
+	}
+}
+
+/* The shape of an input, whose bits past the last row must be ignored. */
+struct shape {
+	u32 planes;
+	u32 words;
+	u64 last_mask;
+};
+
+KERNEL struct shape shape_of(const struct xbar_reads *job)
+{
+	return (struct shape){
+		.planes = job->planes,
+		.words = DPE_HW_PLANE_WORDS(job->rows),
+		.last_mask = ~0ULL >> (-job->rows % 64),
+	};
+}
+
+KERNEL size_t input_size(struct shape shape)
+{
+	return sizeof(u64) * shape.planes * shape.words;
+}
+
+KERNEL u64 input_word(struct shape shape, const u8 *input, u32 plane, u32 word)
+{
+	u64 bits;
+
+	memcpy(&bits, input + sizeof(bits) * (plane * shape.words + word),
+	       sizeof(bits));
+	return word + 1 < shape.words ? bits : bits & shape.last_mask;
+}
+
+/* The noise of a column's cells adds up to one draw, with this deviation. */
+struct noise {
+	u64 key;
+	float gain; /* from a normal draw to levels with XBAR_FRACTION */
+};
+
+KERNEL struct noise noise_of(const struct dpe_xbar *xbar,
+			     const struct xbar_reads *job, u32 read)
+{
+	u64 key = xbar_key(xbar->config.seed, job->index, XBAR_STREAM_READ);
+	struct shape shape = shape_of(job);
+	const u8 *input = job->inputs + read * input_size(shape);
+	u32 squares = 0;
+
+	for (u32 word = 0; word < shape.words; word++)
+		for (u32 p = 0; p < shape.planes; p++)
+			for (u32 q = 0; q < shape.planes; q++)
+				squares += hweight64(input_word(shape, input, p,
+								word) &
+						     input_word(shape, input, q,
+								word))
+					   << (p + q);
+	return (struct noise){
+		.key = xbar_subkey(key, job->first + read),
+		.gain = xbar_read_noise(xbar) * sqrt(squares) *
+			(1 << (XBAR_FRACTION - XBAR_GAUSS_BITS)),
+	};
+}
+
+/**
+ * struct strip - up to STRIP_PANELS neighbouring panels of a narrow image
+ * @cells: the first of them
+ * @panel_size: cells from one to the next
+ * @col: its first column
+ * @limit: each column's largest sample, which is 0 for padding
+ * @marks: each column's erasure mark
+ */
+struct strip {
+	const u16 *cells;
+	size_t panel_size;
+	u32 col;
+	vu16 limit[STRIP_VECTORS];
+	vu16 marks[STRIP_VECTORS];
+};
+
+KERNEL void strip_init(struct strip *strip, int vectors,
+		       const struct dpe_xbar *xbar,
+		       const struct xbar_reads *job, u32 col)
+{
+	const struct xbar_image *image = &xbar->tiles[job->index].image;
+	vu32 low = 2 * lane_numbers() + LOW_COL;
+	vu16 lanes = (vu16)(low | (low ^ 1) << 16);
+
+	strip->cells = &image->narrow[xbar_cell(xbar, 0, col)];
+	strip->panel_size = xbar_cell(xbar, 0, XBAR_PANEL);
+	strip->col = col;
+	UNROLLED
+	for (int v = 0; v < vectors; v++, col += LANES16) {
+		vu16 wanted = (vu16)(lanes + (u16)col < (u16)job->cols);
+
+		strip->limit[v] = wanted & (u16)xbar_full_scale(xbar);
+		strip->marks[v] = wanted & load_u16(&image->marks[col]);
+	}
+}
+
+/* Add the rows that @bits drives, of the 64 that input word @word covers. */
+KERNEL void add_rows(vu16 *sums, int vectors, const struct strip *strip,
+		     u32 word, u64 bits)
+{
+	const u16 *first = strip->cells + (size_t)word * 64 * XBAR_PANEL;
+
+	for (; bits; bits &= bits - 1) {
+		const u16 *row = first + (size_t)__ffs64(bits) * XBAR_PANEL;
+
+		UNROLLED
+		for (int v = 0; v < vectors; v++)
+			sums[v] += load_u16(
+				row + v / PANEL_VECTORS * strip->panel_size +
+				v % PANEL_VECTORS * LANES16);
+	}
+}
+
+/* One plane and no read noise. Return: false if 16 bits may not have done. */
+KERNEL bool read_short(const struct strip *strip, int vectors,
+		       const struct xbar_image *image, struct shape shape,
+		       const u8 *input, u16 *samples)
+{
+	vu16 sums[STRIP_VECTORS];
+	u32 driven = 0;
+	vu16 offset;
+
+	UNROLLED
+	for (int v = 0; v < vectors; v++)
+		sums[v] = (vu16){} + (u16)((1U << image->fraction) / 2);
+	for (u32 word = 0; word < shape.words; word++) {
+		u64 bits = input_word(shape, input, 0, word);
+
+		driven += hweight64(bits);
+		if (unlikely(driven > image->batch))
+			return false;
+		add_rows(sums, vectors, strip, word, bits);
+	}
+	offset = (vu16){} + (u16)(driven * image->offset);
+	UNROLLED
+	for (int v = 0; v < vectors; v++) {
+		vu16 level = sub_or_zero_u16(sums[v], offset) >>
+			     image->fraction;
+
+		store_u16(samples + v * LANES16,
+			  min_u16(level, strip->limit[v]) | strip->marks[v]);
+	}
+	return true;
+}
+
+/* Return: the lowest @count set bits of @bits, or all if there are no more. */
+KERNEL u64 lowest_bits(u64 bits, u32 count)
+{
+	u64 rest = bits;
+
+	if (likely(hweight64(bits) <= count))
+		return bits;
+	while (count--)
+		rest &= rest - 1;
+	return bits ^ rest;
+}
+
+/* 32-bit sums of the low and the high column of each pair. */
+struct long_sums {
+	vu32 low[STRIP_VECTORS];
+	vu32 high[STRIP_VECTORS];
+	u32 weight; /* the sum of the inputs */
+};
+
+KERNEL void add_word(struct long_sums *sums, int vectors,
+		     const struct strip *strip, u32 batch, u32 plane, u32 word,
+		     u64 bits)
+{
+	sums->weight += hweight64(bits) << plane;
+	while (bits) {
+		u64 some = lowest_bits(bits, batch);
+		vu16 part[STRIP_VECTORS] = {};
+
+		add_rows(part, vectors, strip, word, some);
+		UNROLLED
+		for (int v = 0; v < vectors; v++) {
+			sums->low[v] += ((vu32)part[v] & U16_MAX) << plane;
+			sums->high[v] += (vu32)part[v] >> 16 << plane;
+		}
+		bits ^= some;
+	}
+}
+
+/* Return: the samples of columns @col, whose sums have @fraction bits. */
+KERNEL vu32 convert(const struct dpe_xbar *xbar, vu32 sums, u32 fraction,
+		    struct noise noise, vu32 col)
+{
+	vs32 extra = (vs32){} + (1 << (XBAR_FRACTION - 1));
+
+	if (noise.gain > 0) {
+		vs32 z = draw_gauss(xbar->gauss, noise.key, col);
+		vf32 scaled = __builtin_convertvector(z, vf32) * noise.gain;
+
+		extra += __builtin_convertvector(scaled, vs32);
+	}
+	/* Rounding down twice is the same as rounding down once. */
+	extra >>= XBAR_FRACTION - fraction;
+	return (vu32)clamp_s32(((vs32)sums + extra) >> fraction,
+			       (vs32){} + U16_MAX);
+}
+
+KERNEL void read_long(const struct strip *strip, int vectors,
+		      const struct dpe_xbar *xbar, const struct xbar_reads *job,
+		      u32 read, u16 *samples)
+{
+	const struct xbar_image *image = &xbar->tiles[job->index].image;
+	struct shape shape = shape_of(job);
+	const u8 *input = job->inputs + read * input_size(shape);
+	vu32 col = strip->col + 2 * lane_numbers() + LOW_COL;
+	u32 fraction = image->fraction, offset;
+	struct long_sums sums = {};
+	struct noise noise = {};
+
+	if (xbar->config.read_sigma > 0)
+		noise = noise_of(xbar, job, read);
+	for (u32 plane = 0; plane < shape.planes; plane++)
+		for (u32 word = 0; word < shape.words; word++)
+			add_word(&sums, vectors, strip, image->batch, plane,
+				 word, input_word(shape, input, plane, word));
+	offset = sums.weight * image->offset;
+	UNROLLED
+	for (int v = 0; v < vectors; v++, col += LANES16) {
+		vu32 low = convert(xbar, sums.low[v] - offset, fraction, noise,
+				   col);
+		vu32 high = convert(xbar, sums.high[v] - offset, fraction,
+				    noise, col ^ 1);
+		vu16 level = (vu16)(low | high << 16);
+
+		store_u16(samples + v * LANES16,
+			  min_u16(level, strip->limit[v]) | strip->marks[v]);
+	}
+}
+
+KERNEL void read_strip(const struct dpe_xbar *xbar,
+		       const struct xbar_reads *job, u32 col, int panels)
+{
+	const struct xbar_image image = xbar->tiles[job->index].image;
+	bool plain = job->planes == 1 && xbar->config.read_sigma == 0;
+	size_t stride = DPE_HW_STRIDE(job->cols);
+	int vectors = panels * PANEL_VECTORS;
+	struct shape shape = shape_of(job);
+	u16 *samples = job->samples + col;
+	const u8 *input = job->inputs;
+	struct strip strip;
+
+	strip_init(&strip, vectors, xbar, job, col);
+	for (u32 read = 0; read < job->count; read++) {
+		if (!plain ||
+		    !read_short(&strip, vectors, &image, shape, input, samples))
+			read_long(&strip, vectors, xbar, job, read, samples);
+		input += input_size(shape);
+		samples += stride;
+	}
+}
+
+static void read_narrow(const struct dpe_xbar *xbar,
+			const struct xbar_reads *job)
+{
+	for (u32 col = 0; col < job->cols; col += STRIP_PANELS * XBAR_PANEL) {
+		u32 panels = DIV_ROUND_UP(job->cols - col, XBAR_PANEL);
+
+		if (panels >= STRIP_PANELS)
+			read_strip(xbar, job, col, STRIP_PANELS);
+		else if (panels == 1)
+			read_strip(xbar, job, col, 1);
+		else if (panels == 2)
+			read_strip(xbar, job, col, 2);
+		else
+			read_strip(xbar, job, col, min(3, STRIP_PANELS));
+	}
+}
+
+static void sum_wide(s64 *restrict sums, const s32 *restrict panel,
+		     struct shape shape, const u8 *input)
+{
+	for (u32 plane = shape.planes; plane--;) {
+		for (int i = 0; i < XBAR_PANEL; i++)
+			sums[i] *= 2;
+		for (u32 word = 0; word < shape.words; word++) {
+			u64 bits = input_word(shape, input, plane, word);
+
+			for (; bits; bits &= bits - 1) {
+				size_t row = word * 64 + __ffs64(bits);
+
+				for (int i = 0; i < XBAR_PANEL; i++)
+					sums[i] += panel[row * XBAR_PANEL + i];
+			}
+		}
+	}
+}
+
+static void read_wide(struct dpe_xbar *xbar, const struct xbar_reads *job,
+		      u32 read)
+{
+	const struct xbar_image *image = &xbar->tiles[job->index].image;
+	s64 unit = 1 << (XBAR_FRACTION - image->fraction);
+	struct noise noise = noise_of(xbar, job, read);
+	size_t stride = DPE_HW_STRIDE(job->cols);
+	u16 *samples = job->samples + read * stride;
+	s64 full_scale = xbar_full_scale(xbar);
+	struct shape shape = shape_of(job);
+
+	if (noise.gain > 0)
+		fill_gauss(xbar->gauss, noise.key, stride, xbar->noise);
+	for (u32 first = 0; first < job->cols; first += XBAR_PANEL) {
+		s64 sums[XBAR_PANEL] = {};
+
+		sum_wide(sums, &image->wide[xbar_cell(xbar, 0, first)], shape,
+			 job->inputs + read * input_size(shape));
+		for (u32 i = 0, col = first; i < XBAR_PANEL; i++, col++) {
+			s64 level = sums[i] * unit + (1 << (XBAR_FRACTION - 1));
+
+			level += (s64)((float)xbar->noise[col] * noise.gain);
+			level >>= XBAR_FRACTION;
+			samples[col] = clamp_t(s64, level, 0, full_scale) |
+				       image->marks[col];
+		}
+	}
+	memset(samples + job->cols, 0, (stride - job->cols) * sizeof(*samples));
+}
+
+static void read_tile(struct dpe_xbar *xbar, const struct xbar_reads *job)
+{
+	if (xbar->tiles[job->index].image.narrow) {
+		read_narrow(xbar, job);
+		return;
+	}
+	for (u32 read = 0; read < job->count; read++)
+		read_wide(xbar, job, read);
+}
+
+const struct xbar_kernels KERNELS = {
+	.uniform = fill_uniform,
+	.gauss = fill_gauss,
+	.read = read_tile,
+};

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* The inner loops for AVX2. */
+#define VECTOR_BYTES 32
+#define STRIP_PANELS 4
+#define KERNELS dpe_xbar_kernels_avx2
+
+#include <immintrin.h>
+
+#include "kernels.h"
+
+KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b)
+{
+	return (vu16)_mm256_subs_epu16((__m256i)a, (__m256i)b);
+}
+
+KERNEL vu16 min_u16(vu16 a, vu16 b)
+{
+	return (vu16)_mm256_min_epu16((__m256i)a, (__m256i)b);
+}
+
+KERNEL vs32 clamp_s32(vs32 x, vs32 high)
+{
+	__m256i below = _mm256_min_epi32((__m256i)x, (__m256i)high);
+
+	return (vs32)_mm256_max_epi32(below, _mm256_setzero_si256());
+}
+
+KERNEL vu32 look_up(const u32 *table, vu32 index)
+{
+	return (vu32)_mm256_i32gather_epi32((const int *)table, (__m256i)index,
+					    4);
+}

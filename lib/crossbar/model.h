@@ -1,0 +1,169 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * Inside the crossbar model.
+ *
+ * A tile stores what was written to it and nothing random: every draw is a hash
+ * of the seed, the tile and a counter. The first read after a change works out
+ * the tile's image, which is each cell's conductance in fixed point, and reads
+ * add up rows of that.
+ *
+ * Sums are integers, and no floating-point product feeds an addition, so
+ * neither the instruction set nor a fused multiply-add can change a sample.
+ */
+#ifndef DPE_CROSSBAR_MODEL_H
+#define DPE_CROSSBAR_MODEL_H
+
+#include "dpe_hw.h"
+#include "dpe_port.h"
+
+#include "crossbar.h"
+#include "random.h"
+
+/* An image is cut into panels this many columns wide, each row after row. */
+#define XBAR_PANEL DPE_HW_STRIDE(1)
+/* The most fraction bits of a conductance, and those of read noise. */
+#define XBAR_FRACTION 16
+
+/**
+ * struct xbar_image - a tile as reads find it
+ * @epoch: the crossbar's epoch when it was made, or 0 if it is stale
+ * @fraction: fraction bits of a conductance, whose unit is one level
+ * @offset: added to each of @narrow so that none is negative
+ * @batch: rows of @narrow whose sum, and its rounding, fit in 16 bits
+ * @narrow: the conductances, if they are small enough; else NULL
+ * @wide: the conductances otherwise
+ * @marks: for each column, the erased sample if it is shorted, else 0
+ */
+struct xbar_image {
+	u64 epoch;
+	u32 fraction;
+	u32 offset;
+	u32 batch;
+	u16 *narrow;
+	s32 *wide;
+	u16 *marks;
+};
+
+/**
+ * struct xbar_tile - the state of a tile
+ * @writes: times it was programmed; keys the program noise
+ * @reads: times it was read; keys each read's noise and errors
+ * @written_at: the clock at the last write
+ * @sigma: program-sigma at the last write
+ * @rows: rows of @levels; the cells beyond are at level 0
+ * @cols: columns of @levels
+ * @levels: what was written
+ * @stuck: NULL, or for each cell 1 + the level that it was stuck at, or 0
+ * @shorted: NULL, or for each column whether a short was placed on it
+ * @image: derived from the rest
+ */
+struct xbar_tile {
+	u64 writes;
+	u64 reads;
+	u64 written_at;
+	double sigma;
+	u32 rows;
+	u32 cols;
+	u8 *levels;
+	u16 *stuck;
+	bool *shorted;
+	struct xbar_image image;
+};
+
+/**
+ * struct xbar_reads - one call of dpe_xbar_read()
+ * @index: the tile
+ * @rows: rows that the inputs cover
+ * @cols: columns to read
+ * @planes: bit planes in each input
+ * @count: reads
+ * @first: the tile's read counter at the first of them
+ * @inputs: as in struct dpe_hw_cmd
+ * @samples: likewise
+ */
+struct xbar_reads {
+	u32 index;
+	u32 rows;
+	u32 cols;
+	u32 planes;
+	u32 count;
+	u64 first;
+	const u8 *inputs;
+	u16 *samples;
+};
+
+/**
+ * struct xbar_kernels - the inner loops, for one instruction set
+ * @uniform: draw 32 random bits for each of @count columns, whole panels
+ * @gauss: the same for standard normal numbers, with XBAR_GAUSS_BITS
+ * @read: sum, add read noise, convert and mark erasures
+ */
+struct xbar_kernels {
+	void (*uniform)(u64 key, u32 count, u32 *out);
+	void (*gauss)(const u32 *table, u64 key, u32 count, s32 *out);
+	void (*read)(struct dpe_xbar *xbar, const struct xbar_reads *job);
+};
+
+/**
+ * struct dpe_xbar - a crossbar
+ * @config: its options, with the rates as last injected
+ * @kernels: the fastest that the CPU has
+ * @clock: the drift clock, in seconds
+ * @epoch: counts the injections that can change any tile's image, from 1
+ * @tiles: the tiles
+ * @gauss: the inverse normal distribution, see random.h
+ * @draws: scratch: a row of uniform draws
+ * @noise: scratch: a row of normal draws
+ * @cells: scratch: a row of conductances
+ * @live: scratch: the columns of a read that are not erased
+ * @moved: scratch: a read's error in each of those
+ */
+struct dpe_xbar {
+	struct dpe_xbar_config config;
+	const struct xbar_kernels *kernels;
+	u64 clock;
+	u64 epoch;
+	struct xbar_tile *tiles;
+	u32 gauss[XBAR_GAUSS_ENTRIES];
+	u32 draws[DPE_HW_MAX_COLS];
+	s32 noise[DPE_HW_MAX_COLS];
+	s32 cells[DPE_HW_MAX_COLS];
+	u16 live[DPE_HW_MAX_COLS];
+	s16 moved[DPE_HW_MAX_COLS];
+};
+
+extern const struct xbar_kernels dpe_xbar_kernels_portable;
+extern const struct xbar_kernels dpe_xbar_kernels_avx2;
+extern const struct xbar_kernels dpe_xbar_kernels_avx512;
+
+/* Return: where an image keeps a cell. @col is the first of a panel. */
+static inline size_t xbar_cell(const struct dpe_xbar *xbar, u32 row, u32 col)
+{
+	return (size_t)col * xbar->config.rows + (size_t)row * XBAR_PANEL;
+}
+
+static inline u32 xbar_full_scale(const struct dpe_xbar *xbar)
+{
+	return (1U << xbar->config.adc_bits) - 1;
+}
+
+/* Return: the deviation of one cell's read noise, in levels. */
+static inline double xbar_read_noise(const struct dpe_xbar *xbar)
+{
+	return xbar->config.read_sigma * (xbar->config.levels - 1);
+}
+
+/* The CPU must have @simd. Samples are the same whichever it is. */
+void dpe_xbar_use_simd(struct dpe_xbar *xbar, enum dpe_simd simd);
+
+/* Set the rate that @fault names. On failure @config is unchanged. */
+int dpe_xbar_config_inject(struct dpe_xbar_config *config, u32 fault,
+			   u64 value);
+
+int dpe_xbar_image_make(struct dpe_xbar *xbar, u32 index);
+void dpe_xbar_image_drop(struct xbar_image *image);
+
+/* Apply l1-errors and hamming-errors to finished samples. */
+void dpe_xbar_add_errors(struct dpe_xbar *xbar, const struct xbar_reads *job);
+
+#endif /* DPE_CROSSBAR_MODEL_H */

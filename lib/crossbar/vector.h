@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The compiler's vector types, VECTOR_BYTES wide. */
+#ifndef DPE_CROSSBAR_VECTOR_H
+#define DPE_CROSSBAR_VECTOR_H
+
+#include "dpe_port.h"
+
+typedef u16 vu16 __attribute__((vector_size(VECTOR_BYTES)));
+typedef u32 vu32 __attribute__((vector_size(VECTOR_BYTES)));
+typedef s32 vs32 __attribute__((vector_size(VECTOR_BYTES)));
+typedef float vf32 __attribute__((vector_size(VECTOR_BYTES)));
+
+#define LANES16 (VECTOR_BYTES / 2)
+#define LANES32 (VECTOR_BYTES / 4)
+
+/* Inlined and unrolled, loops over a constant number of vectors use registers. */
+#define KERNEL static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 8")
+
+/* What C has no operator for. Each instruction set defines these. */
+KERNEL vu16 min_u16(vu16 a, vu16 b);
+KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b);
+KERNEL vs32 clamp_s32(vs32 x, vs32 high);
+KERNEL vu32 look_up(const u32 *table, vu32 index);
+
+KERNEL vu16 load_u16(const u16 *from)
+{
+	vu16 value;
+
+	memcpy(&value, from, sizeof(value));
+	return value;
+}
+
+KERNEL void store_u16(u16 *to, vu16 value)
+{
+	memcpy(to, &value, sizeof(value));
+}
+
+KERNEL vu32 lane_numbers(void)
+{
+	static const u32 numbers[] = { 0, 1, 2,	 3,  4,	 5,  6,	 7,
+				       8, 9, 10, 11, 12, 13, 14, 15 };
+	vu32 value;
+
+	memcpy(&value, numbers, sizeof(value));
+	return value;
+}
+
+#endif /* DPE_CROSSBAR_VECTOR_H */
