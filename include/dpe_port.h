@@ -13,10 +13,18 @@
 #include <linux/kernel.h>
 #include <linux/math64.h>
 #include <linux/minmax.h>
+#include <linux/nospec.h>
 #include <linux/random.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 #include <linux/types.h>
+
+/* An index from the caller, already checked, kept in bounds under speculation. */
+#define dpe_index_nospec(index, size) array_index_nospec(index, size)
+
+/* For long loops. */
+#define dpe_relax() cond_resched()
 
 static inline void *dpe_calloc(size_t count, size_t size)
 {
@@ -85,6 +93,12 @@ typedef __s64 s64;
 #define DIV_ROUND_UP(n, d) (((n)-1 + (d)) / (d))
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
+#ifndef __always_inline
+#define __always_inline inline __attribute__((always_inline))
+#endif
+#define dpe_index_nospec(index, size) (index)
+#define dpe_relax() ((void)0)
+#define READ_ONCE(x) __atomic_load_n(&(x), __ATOMIC_RELAXED)
 #define hweight64(x) ((unsigned int)__builtin_popcountll(x))
 #define __ffs64(x) ((unsigned int)__builtin_ctzll(x))
 
@@ -136,8 +150,6 @@ static inline int dpe_secret_bytes(void *buf, size_t size)
 
 #ifdef __x86_64__
 #define DPE_X86_SIMD 1
-#define dpe_simd_begin() ((void)0)
-#define dpe_simd_end() ((void)0)
 
 static inline bool dpe_cpu_has_avx2(void)
 {
@@ -153,6 +165,11 @@ static inline bool dpe_cpu_has_avx512(void)
 #endif
 
 #endif /* __KERNEL__ */
+
+#ifndef dpe_simd_begin
+#define dpe_simd_begin() ((void)0)
+#define dpe_simd_end() ((void)0)
+#endif
 
 /* Instruction sets, slowest first. Each has files named *_avx2.c and so on. */
 enum dpe_simd {

@@ -90,6 +90,9 @@ struct dpe_engine_ops {
 	void (*event)(void *host, const struct dpe_event *event);
 };
 
+/* The largest sample that a fault-free tile can give. */
+u32 dpe_device_max_sample(const struct dpe_geometry *geo);
+
 /* Bytes in each buffer of a slot, at most 2 MiB. */
 size_t dpe_slot_input_size(const struct dpe_geometry *geo);
 size_t dpe_slot_sample_size(const struct dpe_geometry *geo);
@@ -159,6 +162,10 @@ int dpe_eng_scrub(struct dpe_eng_matrix *matrix, u32 index,
 /* DPE_READ_RAW, with @inputs and @samples for the pointers in @args. */
 int dpe_eng_read_raw(struct dpe_eng_matrix *matrix, struct dpe_read_raw *args,
 		     const u8 *inputs, u16 *samples);
+
+/* Unlocked. */
+void dpe_counters_sum(struct dpe_counters *sum,
+		      const struct dpe_counters *more);
 
 /* Unlocked. Return: whether @name obeys struct dpe_matrix_name. */
 bool dpe_name_valid(const char name[DPE_NAME_SIZE]);

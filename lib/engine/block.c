@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Writing a block into its tile, around the tile's shorted columns. */
+#include "internal.h"
+
+/* Step over the shorts in @probe. With too few good columns, step over none. */
+static int choose_skips(struct dpe_eng_block *block, const u16 *probe, u32 cols)
+{
+	u32 length = block->strip->length;
+	u32 room = cols - length, count = 0;
+	u16 *skips = NULL;
+
+	if (room && dpe_count_erased(probe, length)) {
+		skips = dpe_calloc(room, sizeof(*skips));
+		if (!skips)
+			return -ENOMEM;
+	}
+	for (u32 col = 0; skips && col < length + count; col++) {
+		if (!(probe[col] & DPE_SAMPLE_ERASED))
+			continue;
+		if (count == room) {
+			count = 0;
+			break;
+		}
+		skips[count++] = col;
+	}
+	dpe_free(block->skips);
+	block->skips = skips;
+	block->skip_count = count;
+	return 0;
+}
+
+/* Return: the column of the tile that holds column @col of the codewords. */
+u32 dpe_block_tile_col(const struct dpe_eng_block *block, u32 col)
+{
+	for (u32 i = 0; i < block->skip_count && block->skips[i] <= col; i++)
+		col++;
+	return col;
+}
+
+/* Close the gaps that skipped columns leave in a read, and zero its end. */
+void dpe_block_gather(const struct dpe_eng_block *block, u16 *read)
+{
+	u32 count = block->skip_count;
+
+	for (u32 i = 0; i < count; i++) {
+		u32 from = block->skips[i] + 1;
+		u32 end = i + 1 < count ? block->skips[i + 1] :
+					  dpe_block_span(block);
+
+		memmove(read + from - 1 - i, read + from,
+			(end - from) * sizeof(*read));
+	}
+	memset(read + block->strip->length, 0, count * sizeof(*read));
+}
+
+static int program(struct dpe_engine *engine, const struct dpe_eng_block *block)
+{
+	u32 length = block->strip->length, span = dpe_block_span(block);
+	u8 *spread = NULL;
+	int err;
+
+	if (block->skip_count) {
+		spread = dpe_calloc(block->rows, span);
+		if (!spread)
+			return -ENOMEM;
+	}
+	for (u32 col = 0; spread && col < length; col++) {
+		u32 to = dpe_block_tile_col(block, col);
+
+		for (u32 row = 0; row < block->rows; row++)
+			spread[row * span + to] =
+				block->cells[row * length + col];
+	}
+	err = engine->ops->program(engine->host, block->tile, block->rows, span,
+				   spread ?: block->cells);
+	dpe_free(spread);
+	return err;
+}
+
+/* Program the block's tile. It stays stale unless every step succeeds. */
+int dpe_block_install(struct dpe_eng_matrix *matrix,
+		      struct dpe_eng_block *block, bool read_back, u64 *reads)
+{
+	struct dpe_engine *engine = matrix->engine;
+	u32 skipped = block->skip_count;
+	int err = 0;
+
+	block->stale = true;
+	if (read_back) {
+		err = dpe_tile_probe(engine, block->tile, reads);
+		if (!err)
+			err = choose_skips(block, engine->slots[0].samples,
+					   engine->geo.cols);
+		if (err)
+			return err;
+		if (block->skip_count > skipped)
+			dpe_tell(matrix, DPE_EVENT_SHORTS, block->tile,
+				 engine->tiles[block->tile].shorts);
+	}
+	err = program(engine, block);
+	if (!err && read_back)
+		err = dpe_defects_learn(matrix, block, reads);
+	if (!err)
+		block->stale = false;
+	return err;
+}
+
+/* Make sure that the tile holds the block. */
+int dpe_block_refresh(struct dpe_eng_matrix *matrix,
+		      struct dpe_eng_block *block, u64 *reads)
+{
+	if (!block->stale)
+		return 0;
+	return dpe_block_install(matrix, block,
+				 !(matrix->flags & DPE_CREATE_NO_READBACK),
+				 reads);
+}

@@ -1,0 +1,280 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * Turning the samples of a slot into sums: undo known defects, check every read,
+ * correct or reject it, then shift and add.
+ */
+#include "step.h"
+#include "sums.h"
+
+/* Samples added in one stretch with the FPU held: a few microseconds. */
+#define STRETCH_SAMPLES (1U << 16)
+
+/* The shifts of a group keep its sums of 15-bit samples within 32 bits. */
+#define GROUP_WEIGHT (1U << 17)
+
+/* The finished reads of one command. */
+struct burst {
+	struct dpe_step *step;
+	struct dpe_engine *engine;
+	struct dpe_eng_block *block;
+	const struct dpe_read_cmd *cmd;
+	const struct dpe_read *reads;
+	const u64 *inputs;
+	u16 *samples;
+	u32 stride;
+	struct dpe_tally *tally;
+};
+
+static u16 *samples_of(const struct burst *burst, u32 index)
+{
+	return burst->samples + index * burst->stride;
+}
+
+static const u64 *input_of(const struct burst *burst, u32 index)
+{
+	const struct dpe_read_cmd *cmd = burst->cmd;
+
+	return burst->inputs +
+	       index * cmd->planes * DPE_HW_PLANE_WORDS(cmd->rows);
+}
+
+static bool uses_checksums(const struct dpe_step *step)
+{
+	return step->recover && step->verify;
+}
+
+static bool checksum_ok(const struct burst *burst, u32 index)
+{
+	return dpe_checksum_ok(burst->engine, burst->block,
+			       input_of(burst, index), burst->cmd->planes,
+			       samples_of(burst, index));
+}
+
+static void undo_known_faults(const struct burst *burst)
+{
+	const struct dpe_eng_block *block = burst->block;
+	bool defects = burst->step->recover && block->defects.count;
+
+	if (!defects && !block->skip_count)
+		return;
+	for (u32 i = 0; i < burst->cmd->count; i++) {
+		if (block->skip_count)
+			dpe_block_gather(block, samples_of(burst, i));
+		if (defects)
+			dpe_defects_undo(block, input_of(burst, i),
+					 burst->cmd->planes,
+					 samples_of(burst, i));
+	}
+}
+
+/* Count every read as a success; tally_failure() amends that. */
+static void tally_tries(const struct burst *burst)
+{
+	struct dpe_drive *drive = &burst->step->matrix->drive;
+	u32 first_tries = 0;
+
+	for (u32 i = 0; i < burst->cmd->count; i++) {
+		const struct dpe_read *read = &burst->reads[i];
+
+		if (likely(!read->tries)) {
+			drive->classes[read->class].tried++;
+			first_tries++;
+		} else if (dpe_is_trial_reread(read) && drive->rereads.failed) {
+			drive->rereads.failed--;
+		}
+	}
+	burst->tally->tried += first_tries;
+}
+
+static void tally_failure(const struct burst *burst,
+			  const struct dpe_read *read)
+{
+	struct dpe_drive *drive = &burst->step->matrix->drive;
+
+	if (!read->tries) {
+		drive->classes[read->class].failed++;
+		burst->tally->failed++;
+	} else if (dpe_is_trial_reread(read)) {
+		drive->rereads.failed++;
+	}
+}
+
+static void reject(const struct burst *burst, u32 index)
+{
+	const struct dpe_read *read = &burst->reads[index];
+	struct dpe_step *step = burst->step;
+	u32 length = burst->block->strip->length;
+	u16 *samples = samples_of(burst, index);
+	u32 erased;
+
+	step->events.rejected_reads++;
+	burst->engine->tiles[burst->block->tile].rejected_reads++;
+	if (!step->recover) {
+		dpe_step_mark(step, read->vector, DPE_STATUS_FAILED);
+		for (u32 col = 0; col < length; col++)
+			samples[col] &= DPE_SAMPLE_MAX;
+		return;
+	}
+
+	/* A short is not the load's doing. */
+	erased = dpe_count_erased(samples, length);
+	if (erased <= step->matrix->code.erasures)
+		tally_failure(burst, read);
+	memset(samples, 0, length * sizeof(*samples));
+	dpe_retry(step, burst->block - step->matrix->blocks, *read, erased);
+}
+
+static void record_fixes(const struct burst *burst, u32 index,
+			 const struct dpe_ecc_fixes *fixes)
+{
+	struct dpe_tile *tile = &burst->engine->tiles[burst->block->tile];
+	struct dpe_step *step = burst->step;
+
+	dpe_step_mark(step, burst->reads[index].vector, DPE_STATUS_CORRECTED);
+	step->events.corrected_reads++;
+	step->events.corrected_errors += fixes->errors;
+	tile->corrections += fixes->count;
+	for (u32 i = 0; i < fixes->count; i++) {
+		u32 col = dpe_block_tile_col(burst->block, fixes->col[i]);
+
+		tile->col_corrections[col] += tile->col_corrections[col] <
+					      U32_MAX;
+	}
+}
+
+/* Past its promise a decoder often "corrects" to other data: ask the checksum. */
+static void correct(const struct burst *burst, u32 index)
+{
+	struct dpe_ecc_fixes *fixes = &burst->engine->pipeline->fixes;
+
+	if (dpe_ecc_decode(burst->block->strip->ecc,
+			   burst->step->matrix->scratch,
+			   samples_of(burst, index), fixes) ||
+	    (uses_checksums(burst->step) && !checksum_ok(burst, index)))
+		reject(burst, index);
+	else if (fixes->errors)
+		record_fixes(burst, index, fixes);
+}
+
+static void check(const struct burst *burst)
+{
+	struct dpe_eng_matrix *matrix = burst->step->matrix;
+	u32 *dirty = burst->engine->pipeline->dirty;
+	u32 count, next = 0;
+
+	count = dpe_ecc_check(burst->block->strip->ecc, burst->samples,
+			      burst->stride, burst->cmd->count, dirty);
+	for (u32 i = 0; i < count; i++)
+		correct(burst, dirty[i]);
+
+	if (!matrix->wary_steps || !uses_checksums(burst->step))
+		return;
+	for (u32 i = 0; i < burst->cmd->count; i++) {
+		if (next < count && dirty[next] == i) {
+			next++;
+		} else if (!checksum_ok(burst, i)) {
+			matrix->wary_steps = DPE_WARY_STEPS;
+			reject(burst, i);
+		}
+	}
+}
+
+/* Set the shifts of the next reads of one vector. Return: how many there are. */
+static u32 next_group(const struct burst *burst, u32 first, u32 *shifts)
+{
+	const struct dpe_read *reads = burst->reads + first;
+	u32 most = min(burst->cmd->count - first,
+		       STRETCH_SAMPLES / burst->stride);
+	u32 count = 0, weight = 0;
+
+	for (; count < most && reads[count].vector == reads->vector; count++) {
+		weight += 1U << reads[count].plane;
+		if (weight > GROUP_WEIGHT)
+			break;
+		shifts[count] = reads[count].plane;
+	}
+	return count;
+}
+
+static void accumulate(const struct burst *burst)
+{
+	const struct dpe_eng_matrix *matrix = burst->step->matrix;
+	const struct dpe_eng_block *block = burst->block;
+	struct dpe_pipeline *pipe = burst->engine->pipeline;
+	enum dpe_simd simd = burst->engine->simd;
+	struct dpe_sums_layout layout = {
+		.stride = burst->stride,
+		.used_cols = block->used_cols,
+		.result_cols = matrix->cols,
+		.first_result = block->first_col % matrix->cols,
+		.first_scale = 1,
+		.levels = burst->engine->geo.levels,
+		.scratch = pipe->sums,
+	};
+
+	for (u32 digit = block->first_col / matrix->cols; digit; digit--)
+		layout.first_scale *= layout.levels;
+
+	for (u32 i = 0; i < burst->cmd->count;) {
+		u32 end = min(burst->cmd->count,
+			      i + STRETCH_SAMPLES / burst->stride);
+
+		dpe_sums_begin(simd);
+		while (i < end) {
+			size_t vector = burst->reads[i].vector;
+			u32 count = next_group(burst, i, pipe->shifts);
+
+			dpe_sums_add(simd, &layout, samples_of(burst, i),
+				     pipe->shifts, count,
+				     (u64 *)burst->step->results +
+					     vector * matrix->cols);
+			i += count;
+		}
+		dpe_sums_end(simd);
+	}
+}
+
+static void adapt(struct dpe_step *step, struct dpe_tally tally)
+{
+	struct dpe_eng_matrix *matrix = step->matrix;
+
+	if (dpe_drive_adapt(&matrix->drive, tally, uses_checksums(step)))
+		dpe_tell(matrix, DPE_EVENT_DRIVE, 0,
+			 dpe_drive_plan(&matrix->drive, true, U32_MAX, 1).rows);
+}
+
+/* Take in a slot that has been waited for. */
+void dpe_collect(struct dpe_step *step, u32 slot)
+{
+	struct dpe_engine *engine = step->matrix->engine;
+	const struct dpe_batch *batch = &engine->pipeline->batches[slot];
+	const struct dpe_slot_buffers *buffers = &engine->slots[slot];
+	const struct dpe_read *reads = batch->reads;
+	struct dpe_tally tally = {};
+
+	for (u32 i = 0; i < batch->cmd_count; i++) {
+		const struct dpe_read_cmd *cmd = &batch->cmds[i];
+		const struct burst burst = {
+			.step = step,
+			.engine = engine,
+			.block = &step->matrix->blocks[batch->blocks[i]],
+			.cmd = cmd,
+			.reads = reads,
+			.inputs = buffers->inputs +
+				  cmd->input_offset / sizeof(u64),
+			.samples = buffers->samples +
+				   cmd->sample_offset / sizeof(u16),
+			.stride = DPE_HW_STRIDE(cmd->cols),
+			.tally = &tally,
+		};
+
+		if (step->recover)
+			tally_tries(&burst);
+		undo_known_faults(&burst);
+		check(&burst);
+		accumulate(&burst);
+		reads += cmd->count;
+	}
+	if (step->recover)
+		adapt(step, tally);
+}

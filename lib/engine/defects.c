@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * The defect map: finding cells that hold a wrong level, and undoing them.
+ *
+ * Driving one row shows its cells, but reads have errors of their own, and a
+ * healthy cell taken for a defect would add an error to half of all reads. So
+ * the rows are read until each cell's most frequent value (by the Boyer-Moore
+ * majority vote) has a clear lead.
+ */
+#include "internal.h"
+
+#define CLEAR_LEAD 3
+#define MAX_PASSES 15
+
+/* @level and @lead have an entry for each cell of the block. */
+struct ballot {
+	u8 *level;
+	u8 *lead;
+};
+
+/*
+ * Drive each of @count rows alone. The whole width is read, because a fixed
+ * number of errors in a read then hits each cell less often.
+ */
+static int read_rows(struct dpe_engine *engine,
+		     const struct dpe_eng_block *block, u32 first, u32 count,
+		     u64 *reads)
+{
+	const struct dpe_read_cmd cmd = {
+		.tile = block->tile,
+		.rows = block->rows,
+		.cols = engine->geo.cols,
+		.planes = 1,
+		.count = count,
+	};
+	size_t words = DPE_HW_PLANE_WORDS(block->rows);
+	u64 *inputs = engine->slots[0].inputs;
+
+	memset(inputs, 0, count * words * sizeof(*inputs));
+	for (u32 row = first; row < first + count; row++, inputs += words)
+		inputs[row / 64] = 1ULL << row % 64;
+	return dpe_read_tile(engine, &cmd, reads);
+}
+
+static bool row_matches(const u16 *read, const u8 *cells, u32 length)
+{
+	u32 difference = 0;
+
+	for (u32 col = 0; col < length; col++)
+		difference |= read[col] ^ cells[col];
+	return !difference;
+}
+
+/* Return: whether every cell of the row now has a clear lead. */
+static bool vote(const u16 *read, const u8 *cells, u8 *level, u8 *lead,
+		 u32 length)
+{
+	bool settled = true;
+
+	for (u32 col = 0; col < length; col++) {
+		u32 sample = read[col];
+		/* An erased column tells nothing of its cells. */
+		u8 seen = sample & DPE_SAMPLE_ERASED ? cells[col] :
+						       min(sample, 255U);
+
+		if (!lead[col])
+			level[col] = seen;
+		lead[col] += level[col] == seen ? 1 : -1;
+		settled &= lead[col] >= CLEAR_LEAD;
+	}
+	return settled;
+}
+
+/*
+ * Read every row once. Return: 1 if the pass settles the matter, which with no
+ * @ballot means that all cells read as they should; else 0 or an error.
+ */
+static int read_pass(struct dpe_engine *engine,
+		     const struct dpe_eng_block *block,
+		     const struct ballot *ballot, u64 *reads)
+{
+	u32 length = block->strip->length;
+	bool settled = true;
+	u16 *read = NULL;
+
+	for (u32 row = 0; row < block->rows; row++) {
+		size_t at = (size_t)row * length;
+
+		if (row % engine->slot_reads == 0) {
+			u32 count = min(engine->slot_reads, block->rows - row);
+			int err = read_rows(engine, block, row, count, reads);
+
+			if (err)
+				return err;
+			read = engine->slots[0].samples;
+		}
+		dpe_block_gather(block, read);
+		if (ballot)
+			settled &= vote(read, block->cells + at,
+					ballot->level + at, ballot->lead + at,
+					length);
+		else if (!row_matches(read, block->cells + at, length))
+			return 0;
+		read += DPE_HW_STRIDE(engine->geo.cols);
+	}
+	return settled;
+}
+
+void dpe_defects_free(struct dpe_defect_map *map)
+{
+	dpe_free(map->cells);
+	dpe_free(map->start);
+	dpe_free(map->rows);
+	memset(map, 0, sizeof(*map));
+}
+
+/* List the cells whose wrong level leads by at least @lead. */
+static int build_map(struct dpe_defect_map *map,
+		     const struct dpe_eng_block *block,
+		     const struct ballot *ballot, u32 lead)
+{
+	u32 length = block->strip->length, count = 0, at = 0;
+
+	for (u32 i = 0; i < block->rows * length; i++) {
+		if (ballot->lead[i] < lead)
+			ballot->level[i] = block->cells[i];
+		count += ballot->level[i] != block->cells[i];
+	}
+	if (!count)
+		return 0;
+
+	map->rows = dpe_calloc(DPE_HW_PLANE_WORDS(block->rows), sizeof(u64));
+	map->start = dpe_calloc(block->rows + 1, sizeof(*map->start));
+	map->cells = dpe_calloc(count, sizeof(*map->cells));
+	if (!map->rows || !map->start || !map->cells) {
+		dpe_defects_free(map);
+		return -ENOMEM;
+	}
+	for (u32 row = 0; row < block->rows; row++) {
+		for (u32 col = 0; col < length; col++, at++) {
+			s16 excess = ballot->level[at] - block->cells[at];
+
+			if (!excess)
+				continue;
+			map->cells[map->count++] =
+				(struct dpe_defect){ col, excess };
+			map->rows[row / 64] |= 1ULL << row % 64;
+		}
+		map->start[row + 1] = map->count;
+	}
+	return 0;
+}
+
+static int hold_vote(struct dpe_engine *engine,
+		     const struct dpe_eng_block *block,
+		     struct dpe_defect_map *map, u64 *reads)
+{
+	size_t cells = (size_t)block->rows * block->strip->length;
+	struct ballot ballot;
+	int ret = 0;
+
+	ballot.level = dpe_calloc(2, cells);
+	if (!ballot.level)
+		return -ENOMEM;
+	ballot.lead = ballot.level + cells;
+
+	for (u32 pass = 0; !ret && pass < MAX_PASSES; pass++)
+		ret = read_pass(engine, block, &ballot, reads);
+	/* Where reads are too noisy to settle, believe only a wide lead. */
+	if (ret >= 0)
+		ret = build_map(map, block, &ballot,
+				ret ? CLEAR_LEAD : MAX_PASSES / 2);
+	dpe_free(ballot.level);
+	return ret;
+}
+
+/* Read the block back and replace its defect map. */
+int dpe_defects_learn(struct dpe_eng_matrix *matrix,
+		      struct dpe_eng_block *block, u64 *reads)
+{
+	struct dpe_defect_map map = {};
+	int ret;
+
+	ret = read_pass(matrix->engine, block, NULL, reads);
+	if (!ret)
+		ret = hold_vote(matrix->engine, block, &map, reads);
+	if (ret < 0)
+		return ret;
+
+	if (map.count > block->defects.count)
+		dpe_tell(matrix, DPE_EVENT_DEFECTS, block->tile, map.count);
+	dpe_defects_free(&block->defects);
+	block->defects = map;
+	return 0;
+}
+
+/*
+ * Without noise each partial result is a sum of real levels, so the clamp only
+ * ever removes error.
+ */
+static void undo_row(const struct dpe_defect_map *map, u32 row, s32 drive,
+		     u16 *read)
+{
+	for (u32 i = map->start[row]; i < map->start[row + 1]; i++) {
+		struct dpe_defect defect = map->cells[i];
+		s32 sample = read[defect.col];
+
+		if (!(sample & DPE_SAMPLE_ERASED))
+			read[defect.col] =
+				clamp_t(s32, sample - drive * defect.excess, 0,
+					DPE_SAMPLE_MAX);
+	}
+}
+
+/* Subtract what the known defects added to a gathered read of @input. */
+void dpe_defects_undo(const struct dpe_eng_block *block, const u64 *input,
+		      u32 planes, u16 *read)
+{
+	const struct dpe_defect_map *map = &block->defects;
+	u32 words = DPE_HW_PLANE_WORDS(block->rows);
+
+	for (u32 plane = 0; map->count && plane < planes; plane++)
+		for (u32 word = 0; word < words; word++)
+			for (u64 bits = *input++ & map->rows[word]; bits;
+			     bits &= bits - 1)
+				undo_row(map, word * 64 + __ffs64(bits),
+					 1 << plane, read);
+}

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* From the caller's weights to the codewords of each block. */
+#include "internal.h"
+
+static struct dpe_range load_row(const struct dpe_matrix_create *args,
+				 const void *data, u32 index, s32 *row)
+{
+	size_t size = args->cols * dpe_type_size(args->type);
+
+	dpe_relax();
+	return dpe_widen(row, (const u8 *)data + index * size, args->type,
+			 args->cols);
+}
+
+/* Check the range of the weights, and choose the offset and the digits. */
+int dpe_encode_scan(struct dpe_eng_matrix *matrix,
+		    struct dpe_matrix_create *args, const void *data, s32 *row)
+{
+	u32 levels = matrix->engine->geo.levels;
+	struct dpe_range allowed = { 0, levels - 1 };
+	struct dpe_range range = {};
+
+	if (!(args->flags & DPE_CREATE_ENCODED))
+		dpe_type_range(args->type, args->bits, &allowed);
+
+	for (u32 i = 0; i < args->rows; i++) {
+		struct dpe_range seen = load_row(args, data, i, row);
+
+		if (seen.low < allowed.low || seen.high > allowed.high)
+			return dpe_refuse_range(&args->out_refusal, row, i,
+						allowed);
+		range.low = min(range.low, seen.low);
+		range.high = max(range.high, seen.high);
+	}
+	if (args->bits)
+		range = allowed;
+
+	matrix->offset = -range.low;
+	matrix->digits = 1;
+	for (u32 top = range.high - range.low; top >= levels; top /= levels)
+		matrix->digits++;
+	return 0;
+}
+
+/*
+ * Fill one row of each block in a band, consuming @row: each pass over it takes
+ * off one digit of every weight.
+ */
+static void encode_row(struct dpe_eng_matrix *matrix, u32 band, u32 line,
+		       s32 *row)
+{
+	u32 levels = matrix->engine->geo.levels;
+	/* Division by multiplication, exact for dividends below 2^16. */
+	u64 inverse = div_u64(1ULL << 32, levels) + 1;
+	u32 col = 0;
+
+	for (u32 i = 0; i < matrix->cols; i++)
+		row[i] += matrix->offset;
+
+	for (u32 i = band; i < matrix->block_count; i += matrix->layout.bands) {
+		struct dpe_eng_block *block = &matrix->blocks[i];
+		u8 *cells = block->cells + (size_t)line * block->strip->length;
+
+		for (u32 j = 0; j < block->used_cols; j++) {
+			u32 rest = ((u32)row[col] * inverse) >> 32;
+
+			cells[j] = row[col] - rest * levels;
+			row[col] = rest;
+			if (++col == matrix->cols)
+				col = 0;
+		}
+		dpe_ecc_encode(block->strip->ecc, matrix->scratch, cells);
+	}
+}
+
+/* Take a row that is already encoded, if it reads as a clean sample would. */
+static bool adopt_row(struct dpe_eng_block *block, u32 line, const s32 *row,
+		      u16 *read)
+{
+	u32 length = block->strip->length;
+	u32 dirty;
+
+	for (u32 j = 0; j < length; j++) {
+		block->cells[(size_t)line * length + j] = row[j];
+		read[j] = row[j];
+	}
+	return !dpe_ecc_check(block->strip->ecc, read, DPE_HW_STRIDE(length), 1,
+			      &dirty);
+}
+
+/* Fill in the cells and every sum that is kept of the weights. */
+int dpe_encode_blocks(struct dpe_eng_matrix *matrix,
+		      struct dpe_matrix_create *args, const void *data,
+		      s32 *row)
+{
+	const struct dpe_geometry *geo = &matrix->engine->geo;
+	u16 *read = dpe_calloc(DPE_HW_STRIDE(geo->cols), sizeof(*read));
+	int err = 0;
+
+	if (!read)
+		return -ENOMEM;
+	for (u32 i = 0; !err && i < matrix->rows; i++) {
+		u32 band = i / geo->rows, line = i % geo->rows;
+
+		load_row(args, data, i, row);
+		dpe_verify_add_row(matrix, i, row);
+		for (u32 j = 0; j < matrix->cols; j++)
+			matrix->col_sums[j] += row[j];
+
+		if (!(args->flags & DPE_CREATE_ENCODED)) {
+			encode_row(matrix, band, line, row);
+		} else if (!adopt_row(&matrix->blocks[band], line, row, read)) {
+			args->out_refusal.row = i;
+			err = dpe_refuse(&args->out_refusal,
+					 DPE_REASON_CODEWORD, 0, 0);
+		}
+	}
+	for (u32 i = 0; !err && i < matrix->block_count; i++) {
+		dpe_relax();
+		dpe_checksum_block(matrix->engine, &matrix->blocks[i]);
+	}
+	dpe_free(read);
+	return err;
+}

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* A run, step by step: from the caller's vectors to judged results. */
+#include "step.h"
+
+/* A step is long enough to fill many slots, and short enough to stay in cache. */
+#define STEP_BYTES (512U << 10)
+#define STEP_VECTORS 4096
+/* It also bounds how long other callers wait: vectors x blocks. */
+#define STEP_PRODUCTS 8192
+
+/*
+ * Results that may be put to the end-to-end check for one vector. A wrong one
+ * passes with probability 2^-61 each time.
+ */
+#define ATTEMPTS 3
+
+#define RUN_FLAGS (DPE_RUN_NO_RECOVER | DPE_RUN_NO_VERIFY | DPE_RUN_KEEP_FAILED)
+
+/**
+ * struct job - a struct dpe_eng_job and what the host does not see of it
+ * @host: what it does see
+ * @args: the call
+ * @allowed: the range of the inputs
+ * @row: one input vector, widened
+ * @step: the vectors in hand
+ */
+struct job {
+	struct dpe_eng_job host;
+	struct dpe_run *args;
+	struct dpe_range allowed;
+	s32 *row;
+	struct dpe_step step;
+};
+
+static struct job *to_job(struct dpe_eng_job *host)
+{
+	return (struct job *)host;
+}
+
+static int check_args(const struct dpe_eng_matrix *matrix, struct dpe_run *args,
+		      struct dpe_range *allowed)
+{
+	memset(&args->out_counters, 0, sizeof(args->out_counters));
+	memset(&args->out_refusal, 0, sizeof(args->out_refusal));
+	if ((args->flags & ~RUN_FLAGS) ||
+	    dpe_type_range(args->type, args->bits, allowed))
+		return -EINVAL;
+	if (args->length != matrix->rows)
+		return dpe_refuse(&args->out_refusal, DPE_REASON_LENGTH,
+				  args->length, matrix->rows);
+	return args->count > DPE_MAX_VECTORS ? -E2BIG : 0;
+}
+
+static int allocate(struct job *job)
+{
+	struct dpe_eng_job *host = &job->host;
+	struct dpe_step *step = &job->step;
+	const struct dpe_eng_matrix *matrix = step->matrix;
+	size_t plane_size = (size_t)matrix->layout.bands * step->plane_count *
+			    step->words * sizeof(u64);
+	size_t chunk = STEP_BYTES /
+		       (host->input_size + host->result_size + plane_size);
+
+	chunk = min_t(size_t, chunk, STEP_PRODUCTS / matrix->block_count);
+	chunk = min_t(u64, chunk, job->args->count);
+	host->chunk = clamp_t(size_t, chunk, 1, STEP_VECTORS);
+
+	host->inputs = dpe_calloc(host->chunk, host->input_size);
+	host->results = dpe_calloc(host->chunk, host->result_size);
+	host->status = dpe_calloc(host->chunk, sizeof(*host->status));
+	step->planes = dpe_calloc(host->chunk, plane_size);
+	step->vectors = dpe_calloc(host->chunk, sizeof(*step->vectors));
+	job->row = dpe_calloc(matrix->rows, sizeof(*job->row));
+	step->results = host->results;
+	step->status = host->status;
+	return host->inputs && host->results && host->status && step->planes &&
+			       step->vectors && job->row ?
+		       0 :
+		       -ENOMEM;
+}
+
+int dpe_eng_job_create(struct dpe_eng_matrix *matrix, struct dpe_run *args,
+		       struct dpe_eng_job **out)
+{
+	struct dpe_range allowed;
+	struct job *job;
+	int err;
+
+	err = check_args(matrix, args, &allowed);
+	if (err)
+		return err;
+	job = dpe_calloc(1, sizeof(*job));
+	if (!job)
+		return -ENOMEM;
+
+	job->args = args;
+	job->allowed = allowed;
+	job->host.input_size = matrix->rows * dpe_type_size(args->type);
+	job->host.result_size = matrix->cols * sizeof(s64);
+	job->step.matrix = matrix;
+	job->step.recover = !(args->flags & DPE_RUN_NO_RECOVER);
+	job->step.verify = !(args->flags & DPE_RUN_NO_VERIFY);
+	job->step.plane_count = 8 * dpe_type_size(args->type);
+	job->step.words = DPE_HW_PLANE_WORDS(dpe_band_rows(matrix));
+
+	err = allocate(job);
+	if (err) {
+		dpe_eng_job_destroy(&job->host);
+		return err;
+	}
+	*out = &job->host;
+	return 0;
+}
+
+void dpe_eng_job_destroy(struct dpe_eng_job *host)
+{
+	struct job *job = to_job(host);
+
+	if (!host)
+		return;
+	dpe_free(job->row);
+	dpe_free(job->step.vectors);
+	dpe_free(job->step.planes);
+	dpe_free(host->status);
+	dpe_free(host->results);
+	dpe_free(host->inputs);
+	dpe_free(job);
+}
+
+/*
+ * Each vector gets the least offset that makes it non-negative, so the planes
+ * that are read depend on its values alone, not on their type.
+ */
+static int take_inputs(struct job *job)
+{
+	struct dpe_step *step = &job->step;
+	struct dpe_run *args = job->args;
+	const u8 *input = job->host.inputs;
+
+	step->input_bits = 0;
+	for (u32 i = 0; i < step->count; i++, input += job->host.input_size) {
+		struct dpe_vector *vector = &step->vectors[i];
+		struct dpe_range seen;
+
+		seen = dpe_widen(job->row, input, args->type, args->length);
+		if (seen.low < job->allowed.low ||
+		    seen.high > job->allowed.high)
+			return dpe_refuse_range(&args->out_refusal, job->row,
+						args->out_counters.vectors + i,
+						job->allowed);
+		vector->offset = -seen.low;
+		vector->active = true;
+		if (step->verify)
+			vector->expected = dpe_verify_expect(step->matrix,
+							     job->row);
+		dpe_planes_cut(step, i, job->row);
+	}
+	return 0;
+}
+
+static s64 *result_of(const struct dpe_step *step, size_t index)
+{
+	return step->results + index * step->matrix->cols;
+}
+
+/*
+ * The tiles give (x + a)(W + b), so start from what takes that back to x W:
+ * -a times the column sums, and -b times the sum of x + a.
+ */
+static void start_result(struct dpe_step *step, u32 index)
+{
+	const struct dpe_eng_matrix *matrix = step->matrix;
+	const struct dpe_vector *vector = &step->vectors[index];
+	s64 base = -vector->sum * matrix->offset, offset = vector->offset;
+	s64 *result = result_of(step, index);
+	u32 cols = matrix->cols;
+
+	for (u32 col = 0; col < cols; col++)
+		result[col] = base - offset * matrix->col_sums[col];
+}
+
+/* Settle the active vectors. Return: whether some stay active for another try. */
+static bool judge(struct dpe_step *step, bool last_attempt)
+{
+	bool again = false;
+
+	for (u32 i = 0; i < step->count; i++) {
+		struct dpe_vector *vector = &step->vectors[i];
+
+		if (!vector->active)
+			continue;
+		vector->active = false;
+		if (!step->verify || step->status[i] == DPE_STATUS_FAILED ||
+		    dpe_verify(step->matrix, result_of(step, i),
+			       vector->expected))
+			continue;
+
+		step->events.verify_failures++;
+		if (!step->recover || last_attempt) {
+			dpe_step_mark(step, i, DPE_STATUS_FAILED);
+			continue;
+		}
+		dpe_step_mark(step, i, DPE_STATUS_RECOVERED);
+		step->matrix->wary_steps = DPE_WARY_STEPS;
+		vector->active = true;
+		again = true;
+	}
+	return again;
+}
+
+static int compute(struct dpe_step *step)
+{
+	struct dpe_eng_matrix *matrix = step->matrix;
+	u32 attempt = 0;
+
+	memset(step->status, DPE_STATUS_CLEAN, step->count);
+	for (u32 i = 0; i < matrix->block_count; i++)
+		matrix->blocks[i].strikes = 0;
+	if (matrix->wary_steps)
+		matrix->wary_steps--;
+
+	do {
+		int err;
+
+		for (u32 i = 0; i < step->count; i++)
+			if (step->vectors[i].active)
+				start_result(step, i);
+		err = dpe_pipeline_run(step);
+		if (err)
+			return err;
+	} while (judge(step, ++attempt == ATTEMPTS));
+	return 0;
+}
+
+static void finish(struct job *job)
+{
+	struct dpe_step *step = &job->step;
+	struct dpe_counters *events = &step->events;
+
+	for (u32 i = 0; i < step->count; i++) {
+		u8 status = step->status[i];
+
+		events->clean += status == DPE_STATUS_CLEAN;
+		events->corrected += status == DPE_STATUS_CORRECTED;
+		events->recovered += status == DPE_STATUS_RECOVERED;
+		events->failed += status == DPE_STATUS_FAILED;
+		if (status == DPE_STATUS_FAILED &&
+		    !(job->args->flags & DPE_RUN_KEEP_FAILED))
+			memset(result_of(step, i), 0, job->host.result_size);
+	}
+	events->vectors = step->count;
+}
+
+int dpe_eng_job_step(struct dpe_eng_job *host, u32 count)
+{
+	struct job *job = to_job(host);
+	struct dpe_step *step = &job->step;
+	int err;
+
+	if (count > host->chunk)
+		return -EINVAL;
+	step->count = count;
+	memset(&step->events, 0, sizeof(step->events));
+
+	err = take_inputs(job) ?: compute(step);
+	if (!err)
+		finish(job);
+	dpe_account(step->matrix, &step->events, &job->args->out_counters);
+	return err;
+}

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Keeping both slots busy until a step has no read left, with pauses for repairs. */
+#include "step.h"
+
+/*
+ * Each level of splitting can leave the second halves of two slots' reads on the
+ * stack. A read that still finds no room fails its vector.
+ */
+#define RETRY_SLOTS 36
+
+struct dpe_pipeline *dpe_pipeline_create(struct dpe_engine *engine)
+{
+	struct dpe_pipeline *pipe = dpe_calloc(1, sizeof(*pipe));
+	u32 reads = engine->slot_reads;
+	bool whole = true;
+
+	if (!pipe)
+		return NULL;
+	for (u32 slot = 0; slot < DPE_SLOTS; slot++) {
+		struct dpe_batch *batch = &pipe->batches[slot];
+
+		batch->cmds = engine->cmds[slot];
+		batch->reads = dpe_calloc(reads, sizeof(*batch->reads));
+		whole = whole && batch->reads;
+	}
+	pipe->segment.reads = dpe_calloc(reads, sizeof(*pipe->segment.reads));
+	pipe->segment.inputs = dpe_calloc(1, dpe_slot_input_size(&engine->geo));
+	pipe->retry_room = RETRY_SLOTS * reads;
+	pipe->retries = dpe_calloc(pipe->retry_room, sizeof(*pipe->retries));
+	pipe->dirty = dpe_calloc(reads, sizeof(*pipe->dirty));
+	pipe->shifts = dpe_calloc(reads, sizeof(*pipe->shifts));
+	pipe->sums = dpe_calloc(DPE_HW_STRIDE(engine->geo.cols), sizeof(u32));
+	if (whole && pipe->segment.reads && pipe->segment.inputs &&
+	    pipe->retries && pipe->dirty && pipe->shifts && pipe->sums)
+		return pipe;
+	dpe_pipeline_destroy(pipe);
+	return NULL;
+}
+
+void dpe_pipeline_destroy(struct dpe_pipeline *pipe)
+{
+	if (!pipe)
+		return;
+	dpe_free(pipe->sums);
+	dpe_free(pipe->shifts);
+	dpe_free(pipe->dirty);
+	dpe_free(pipe->retries);
+	dpe_free(pipe->segment.inputs);
+	dpe_free(pipe->segment.reads);
+	for (u32 slot = 0; slot < DPE_SLOTS; slot++)
+		dpe_free(pipe->batches[slot].reads);
+	dpe_free(pipe);
+}
+
+/* Program the blocks that a reset has blanked or that want a repair. */
+static int tend_blocks(struct dpe_step *step)
+{
+	struct dpe_eng_matrix *matrix = step->matrix;
+	struct dpe_counters *events = &step->events;
+	int err = 0;
+
+	for (u32 i = 0; !err && i < matrix->block_count; i++) {
+		struct dpe_eng_block *block = &matrix->blocks[i];
+
+		if (step->recover && block->wants_repair)
+			err = dpe_repair(matrix, block, events, &events->reads);
+		else
+			err = dpe_block_refresh(matrix, block,
+						&events->service_reads);
+	}
+	step->repairs_due = false;
+	return err;
+}
+
+/* Run until nothing is left to read, or until repairs are due, and end idle. */
+static int pump(struct dpe_step *step)
+{
+	struct dpe_engine *engine = step->matrix->engine;
+	u32 submitted = 0, collected = 0;
+
+	for (;;) {
+		u32 slot = submitted % DPE_SLOTS;
+		struct dpe_batch *batch = &engine->pipeline->batches[slot];
+		int err;
+
+		if (submitted - collected < DPE_SLOTS && !step->repairs_due &&
+		    dpe_schedule(step, slot)) {
+			err = engine->ops->submit(engine->host, slot,
+						  batch->cmds,
+						  batch->cmd_count);
+			if (err)
+				return err;
+			step->events.reads += batch->read_count;
+			submitted++;
+		} else if (submitted != collected) {
+			slot = collected++ % DPE_SLOTS;
+			err = engine->ops->wait(engine->host, slot);
+			if (err)
+				return err;
+			dpe_collect(step, slot);
+		} else {
+			return 0;
+		}
+	}
+}
+
+/* Add the product of each active vector's planes and the cells to its result. */
+int dpe_pipeline_run(struct dpe_step *step)
+{
+	int err;
+
+	dpe_schedule_start(step);
+	do {
+		err = tend_blocks(step) ?: pump(step);
+	} while (!err && step->repairs_due);
+	return err;
+}

@@ -1,0 +1,218 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * One step of a run: some vectors, on their way through the device.
+ *
+ * job.c cuts the vectors into bit planes and judges the results. pipeline.c
+ * keeps the slots busy. schedule.c fills a slot with reads, collect.c checks and
+ * sums the samples, and retry.c decides what follows a rejected read.
+ */
+#ifndef DPE_STEP_H
+#define DPE_STEP_H
+
+#include "internal.h"
+
+/* After an error slips past the syndromes, distrust them for this many steps. */
+#define DPE_WARY_STEPS 32
+
+/**
+ * struct dpe_read - a part of one vector that is driven at once
+ * @vector: its index in the step
+ * @first_row: first row of the band that is driven
+ * @end_row: the row after the last
+ * @driven: rows between them whose input is not 0
+ * @plane: its lowest bit plane, which is also the shift of its samples
+ * @planes: bit planes driven together
+ * @class: the class of its load
+ * @tries: how often it has been rejected in this shape
+ */
+struct dpe_read {
+	u16 vector;
+	u16 first_row;
+	u16 end_row;
+	u16 driven;
+	u8 plane;
+	u8 planes;
+	u8 class;
+	u8 tries;
+};
+
+struct dpe_retry {
+	struct dpe_read read;
+	u32 block;
+};
+
+/**
+ * struct dpe_batch - the contents of a slot
+ * @cmds: its commands
+ * @blocks: the block of each command
+ * @reads: the reads of all commands, in order
+ * @cmd_count: commands
+ * @read_count: reads
+ * @input_bytes: used of the input buffer
+ * @sample_bytes: used of the sample buffer
+ */
+struct dpe_batch {
+	struct dpe_read_cmd *cmds;
+	u32 blocks[DPE_SLOT_CMDS];
+	struct dpe_read *reads;
+	u32 cmd_count;
+	u32 read_count;
+	u32 input_bytes;
+	u32 sample_bytes;
+};
+
+/**
+ * struct dpe_segment - first reads of one band, made once for all its strips
+ * @reads: the reads
+ * @inputs: their planes, as the device takes them
+ * @count: entries of @reads
+ * @waste: those of them that only the learnt limit called for
+ * @band: their band
+ * @planes: planes in each
+ * @strip: the strip that is being queued
+ * @queued: reads queued for that strip
+ */
+struct dpe_segment {
+	struct dpe_read *reads;
+	u64 *inputs;
+	u32 count;
+	u32 waste;
+	u32 band;
+	u32 planes;
+	u32 strip;
+	u32 queued;
+};
+
+/* Where the next segment starts: @rest is left of a read cut up under @plan. */
+struct dpe_cursor {
+	u32 band;
+	u32 vector;
+	u32 plane;
+	struct dpe_read rest;
+	struct dpe_drive_plan plan;
+};
+
+/**
+ * struct dpe_pipeline - a device's work space, whose size no batch changes
+ * @batches: one for each slot
+ * @segment: the reads that are being queued
+ * @cursor: those that come after
+ * @retries: a stack, so that a hopeless read is found out before others start
+ * @retry_count: its height
+ * @retry_room: its capacity
+ * @dirty: for dpe_ecc_check()
+ * @shifts: the shift of each read in a command
+ * @sums: a sum for each column of a tile
+ * @fixes: for dpe_ecc_decode()
+ */
+struct dpe_pipeline {
+	struct dpe_batch batches[DPE_SLOTS];
+	struct dpe_segment segment;
+	struct dpe_cursor cursor;
+	struct dpe_retry *retries;
+	u32 retry_count;
+	u32 retry_room;
+	u32 *dirty;
+	u32 *shifts;
+	u32 *sums;
+	struct dpe_ecc_fixes fixes;
+};
+
+/**
+ * struct dpe_vector - one input of a step
+ * @offset: added to each element to make it non-negative
+ * @sum: of its elements, with the offsets
+ * @expected: x . (W r)
+ * @active: its reads are still wanted
+ */
+struct dpe_vector {
+	s32 offset;
+	bool active;
+	s64 sum;
+	u64 expected;
+};
+
+/**
+ * struct dpe_step - the vectors in hand
+ * @matrix: what they multiply
+ * @recover: recovery is on
+ * @verify: the end-to-end check is on
+ * @count: vectors
+ * @vectors: their state
+ * @status: their enum dpe_status so far
+ * @results: their sums so far
+ * @planes: for each vector and band, @plane_count planes of @words words
+ * @plane_count: bits in the inputs' type
+ * @words: words in a plane of the tallest block
+ * @input_bits: planes in which some vector has a bit set
+ * @repairs_due: some block wants a repair
+ * @events: what has happened in this step
+ */
+struct dpe_step {
+	struct dpe_eng_matrix *matrix;
+	bool recover;
+	bool verify;
+	u32 count;
+	struct dpe_vector *vectors;
+	u8 *status;
+	s64 *results;
+	u64 *planes;
+	u32 plane_count;
+	u32 words;
+	u32 input_bits;
+	bool repairs_due;
+	struct dpe_counters events;
+};
+
+static inline u64 *dpe_step_planes(const struct dpe_step *step, u32 vector,
+				   u32 band)
+{
+	size_t index = (size_t)vector * step->matrix->layout.bands + band;
+
+	return step->planes + index * step->plane_count * step->words;
+}
+
+/* A vector's status only gets worse. */
+static inline void dpe_step_mark(struct dpe_step *step, u32 vector,
+				 enum dpe_status status)
+{
+	if (step->status[vector] < status)
+		step->status[vector] = status;
+}
+
+/* A single row at level 1 cannot be split. */
+static inline bool dpe_is_smallest(const struct dpe_read *read)
+{
+	return read->driven == 1 && read->planes == 1;
+}
+
+/* Whether dpe_drive_try_reread() chose this read over a split. */
+static inline bool dpe_is_trial_reread(const struct dpe_read *read)
+{
+	return read->tries && !dpe_is_smallest(read);
+}
+
+/* planes.c */
+void dpe_planes_cut(struct dpe_step *step, u32 index, const s32 *values);
+bool dpe_read_measure(const struct dpe_step *step, u32 band,
+		      struct dpe_read *read);
+struct dpe_read dpe_read_take(const struct dpe_step *step, u32 band,
+			      struct dpe_read *rest, u32 rows);
+void dpe_read_input(const struct dpe_step *step, u32 band,
+		    const struct dpe_read *read, u32 words, u64 *input);
+
+/* pipeline.c */
+int dpe_pipeline_run(struct dpe_step *step);
+
+/* schedule.c */
+void dpe_schedule_start(struct dpe_step *step);
+bool dpe_schedule(struct dpe_step *step, u32 slot);
+
+/* collect.c */
+void dpe_collect(struct dpe_step *step, u32 slot);
+
+/* retry.c */
+void dpe_retry(struct dpe_step *step, u32 block, struct dpe_read read,
+	       u32 erased);
+
+#endif /* DPE_STEP_H */

@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Shift-and-add on x86 vectors of VECTOR_BYTES bytes, which the includer defines. */
+#ifndef DPE_SUMS_SIMD_H
+#define DPE_SUMS_SIMD_H
+
+#include "sums.h"
+
+#define LANES32 (VECTOR_BYTES / 4)
+#define LANES64 (VECTOR_BYTES / 8)
+/* Vectors in a run of 32 columns, the unit of a stride. */
+#define UNIT (32 / LANES32)
+
+#define VECTOR_OF(bytes) \
+	__attribute__((vector_size(bytes), aligned(1), may_alias))
+
+typedef u32 vec32 VECTOR_OF(VECTOR_BYTES);
+typedef u64 vec64 VECTOR_OF(VECTOR_BYTES);
+typedef u8 half_vec VECTOR_OF(VECTOR_BYTES / 2);
+
+/* GCC and Clang share no builtin for these three. */
+static __always_inline vec32 widen16(const u16 *from)
+{
+	vec32 wide;
+
+	asm("vpmovzxwd %1, %0" : "=v"(wide) : "m"(*(const half_vec *)from));
+	return wide;
+}
+
+static __always_inline vec64 widen32(const u32 *from)
+{
+	vec64 wide;
+
+	asm("vpmovzxdq %1, %0" : "=v"(wide) : "m"(*(const half_vec *)from));
+	return wide;
+}
+
+static __always_inline vec64 multiply32(vec64 a, vec64 b)
+{
+	asm("vpmuludq %1, %0, %0" : "+v"(a) : "v"(b));
+	return a;
+}
+
+static __always_inline void add_scaled(u64 *to, const u32 *from, u32 count,
+				       u32 scale)
+{
+	const vec64 scales = (vec64){} + scale;
+	u32 i = 0;
+
+	for (; i + LANES64 <= count; i += LANES64)
+		*(vec64 *)(to + i) += multiply32(widen32(from + i), scales);
+	for (; i < count; i++)
+		to[i] += (u64)from[i] * scale;
+}
+
+static __always_inline void sum_columns(const struct dpe_sums_layout *layout,
+					const u16 *reads, const u32 *shifts,
+					u32 count, u32 col, u32 vectors)
+{
+	vec32 sums[2 * UNIT];
+
+#pragma GCC unroll 8
+	for (u32 v = 0; v < vectors; v++)
+		sums[v] = (vec32){};
+	reads += col;
+	for (u32 i = 0; i < count; i++, reads += layout->stride) {
+		const vec32 shift = (vec32){} + shifts[i];
+
+#pragma GCC unroll 8
+		for (u32 v = 0; v < vectors; v++)
+			sums[v] += widen16(reads + v * LANES32) << shift;
+	}
+#pragma GCC unroll 8
+	for (u32 v = 0; v < vectors; v++)
+		*(vec32 *)(layout->scratch + col + v * LANES32) = sums[v];
+}
+
+static __always_inline void sums_add(const struct dpe_sums_layout *layout,
+				     const u16 *reads, const u32 *shifts,
+				     u32 count, u64 *result)
+{
+	u32 col = 0;
+
+	for (; col + 32 < layout->used_cols; col += 64)
+		sum_columns(layout, reads, shifts, count, col, 2 * UNIT);
+	if (col < layout->used_cols)
+		sum_columns(layout, reads, shifts, count, col, UNIT);
+	dpe_sums_spread(layout, result, add_scaled);
+}
+
+#endif /* DPE_SUMS_SIMD_H */

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Which matrix holds which tile, and which tiles are fit to be given out. */
+#include "internal.h"
+
+/* Take a free tile, or one of the matrix's spares. No @block makes a spare. */
+int dpe_tile_claim(struct dpe_eng_matrix *matrix, u32 index,
+		   struct dpe_eng_block *block)
+{
+	struct dpe_engine *engine = matrix->engine;
+	struct dpe_tile *tile = &engine->tiles[index];
+
+	if (!tile->col_corrections)
+		tile->col_corrections = dpe_calloc(engine->geo.cols,
+						   sizeof(u32));
+	if (!tile->col_corrections)
+		return -ENOMEM;
+
+	if (tile->owner)
+		matrix->spare_tiles--;
+	else
+		engine->free_tiles--;
+	tile->owner = matrix;
+	tile->block = block;
+	if (block) {
+		block->tile = index;
+		block->stale = true;
+	} else {
+		matrix->spare_tiles++;
+	}
+	return 0;
+}
+
+/* The tile is free afterwards even if the wipe failed. */
+int dpe_tile_release(struct dpe_engine *engine, u32 index, bool wipe)
+{
+	struct dpe_tile *tile = &engine->tiles[index];
+
+	wipe = wipe && tile->block;
+	tile->owner = NULL;
+	tile->block = NULL;
+	engine->free_tiles++;
+	return wipe ? engine->ops->program(engine->host, index, 0, 0, NULL) : 0;
+}
+
+/* A probe drives no row, so it shows the shorts and nothing that is stored. */
+static void add_probe(struct dpe_engine *engine, u32 position, u32 tile)
+{
+	u32 cols = engine->geo.cols;
+
+	engine->cmds[0][position] = (struct dpe_read_cmd){
+		.tile = tile,
+		.rows = 1,
+		.cols = cols,
+		.planes = 1,
+		.count = 1,
+		.sample_offset = position * DPE_HW_STRIDE(cols) * sizeof(u16),
+	};
+}
+
+static int run_probes(struct dpe_engine *engine, u32 count, u64 *reads)
+{
+	const u16 *samples = engine->slots[0].samples;
+	int err;
+
+	engine->slots[0].inputs[0] = 0;
+	err = dpe_read_now(engine, count, reads);
+	if (err)
+		return err;
+	for (u32 i = 0; i < count; i++) {
+		engine->tiles[engine->cmds[0][i].tile].shorts =
+			dpe_count_erased(samples, engine->geo.cols);
+		samples += DPE_HW_STRIDE(engine->geo.cols);
+	}
+	return 0;
+}
+
+/* Count the tile's shorts. The read stays at the start of slot 0. */
+int dpe_tile_probe(struct dpe_engine *engine, u32 tile, u64 *reads)
+{
+	add_probe(engine, 0, tile);
+	return run_probes(engine, 1, reads);
+}
+
+bool dpe_tile_fits(const struct dpe_engine *engine, u32 tile, u32 width)
+{
+	return engine->geo.cols - engine->tiles[tile].shorts >= width;
+}
+
+/**
+ * struct search - a walk once around the tiles
+ * @owner: its spares count as free; may be NULL
+ * @start: the first tile
+ * @width: good columns that a tile needs
+ * @wanted: such tiles to find
+ * @found: the last one found
+ */
+struct search {
+	const struct dpe_eng_matrix *owner;
+	u32 start;
+	u32 width;
+	u32 wanted;
+	u32 found;
+};
+
+/* Probe free tiles, in growing batches, until search->wanted reaches 0. */
+static int search_tiles(struct dpe_engine *engine, struct search *search,
+			u64 *reads)
+{
+	u32 most = min_t(u32, engine->slot_reads, DPE_SLOT_CMDS);
+	u32 tiles = engine->geo.tiles, step = 0;
+
+	for (u32 batch = search->wanted; search->wanted; batch *= 2) {
+		u32 count = 0;
+		int err;
+
+		batch = min(batch, most);
+		for (; step < tiles && count < batch; step++) {
+			u32 index = (search->start + step) % tiles;
+			const struct dpe_tile *tile = &engine->tiles[index];
+
+			if (!tile->owner ||
+			    (tile->owner == search->owner && !tile->block))
+				add_probe(engine, count++, index);
+		}
+		if (!count)
+			break;
+		err = run_probes(engine, count, reads);
+		if (err)
+			return err;
+		for (u32 i = 0; i < count && search->wanted; i++) {
+			u32 index = engine->cmds[0][i].tile;
+
+			if (dpe_tile_fits(engine, index, search->width)) {
+				search->found = index;
+				search->wanted--;
+			}
+		}
+	}
+	return 0;
+}
+
+/* Probe free tiles until @wanted have @width good columns, or all are probed. */
+int dpe_tiles_survey(struct dpe_engine *engine, u32 wanted, u32 width,
+		     u64 *reads)
+{
+	struct search search = { .width = width, .wanted = wanted };
+
+	return search_tiles(engine, &search, reads);
+}
+
+/*
+ * Look from the block's tile onwards, so that a block that moves twice does not
+ * move back. *@spare is the block's own tile if there is no other.
+ */
+int dpe_tiles_find_spare(struct dpe_eng_matrix *matrix,
+			 const struct dpe_eng_block *block, u32 *spare,
+			 u64 *reads)
+{
+	struct search search = {
+		.owner = matrix,
+		.start = block->tile + 1,
+		.width = block->strip->length,
+		.wanted = 1,
+		.found = block->tile,
+	};
+	int err = search_tiles(matrix->engine, &search, reads);
+
+	*spare = search.found;
+	return err;
+}
+
+/* Return: the free tiles that had @width good columns when last probed. */
+u32 dpe_tiles_count(const struct dpe_engine *engine, u32 width)
+{
+	u32 count = 0;
+
+	for (u32 i = 0; i < engine->geo.tiles; i++)
+		count += !engine->tiles[i].owner &&
+			 dpe_tile_fits(engine, i, width);
+	return count;
+}
+
+/* Claim @count tiles, those with @width good columns first. */
+static int claim_run(struct dpe_eng_matrix *matrix,
+		     struct dpe_eng_block *blocks, u32 count, u32 width)
+{
+	struct dpe_engine *engine = matrix->engine;
+	u32 tiles = engine->geo.tiles;
+	int err = 0;
+
+	if (matrix->flags & DPE_CREATE_NO_READBACK)
+		width = 0;
+	for (u32 step = 0; !err && count && step < 2 * tiles; step++) {
+		u32 index = step % tiles;
+
+		if (engine->tiles[index].owner ||
+		    (step < tiles && !dpe_tile_fits(engine, index, width)))
+			continue;
+		err = dpe_tile_claim(matrix, index, blocks ? blocks++ : NULL);
+		count--;
+	}
+	return err;
+}
+
+/* There must be enough free tiles. Those that need the most columns pick first. */
+int dpe_tiles_assign(struct dpe_eng_matrix *matrix, u32 spares)
+{
+	const struct dpe_layout *layout = &matrix->layout;
+	u32 full = matrix->block_count - layout->bands;
+	int err;
+
+	err = claim_run(matrix, matrix->blocks, full, layout->full.length);
+	if (!err)
+		err = claim_run(matrix, matrix->blocks + full, layout->bands,
+				layout->last.length);
+	return err ?: claim_run(matrix, NULL, spares, layout->full.length);
+}
