@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Opening a device, and the calls that concern it as a whole. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "device.h"
+
+#define SIM_PREFIX "sim:"
+
+const char *dpe_version(void)
+{
+	return DPE_VERSION;
+}
+
+int dpe_call(struct dpe_device *device, unsigned long request, void *args)
+{
+	int err;
+
+	do {
+		err = device->backend.call(device->backend.state, request,
+					   args);
+	} while (err == -EINTR);
+	return err;
+}
+
+int dpe_device_error(const struct dpe_device *device, int err,
+		     const char *action)
+{
+	const char *cause = strerror(-err);
+
+	if (err == -ENODEV)
+		cause = "the device has been removed";
+	else if (err == -EIO)
+		cause = "the device does not respond, even after a reset; see dmesg";
+	else if (err == -EMFILE)
+		cause = "too many matrices are open; close some";
+	else if (err == -EDQUOT)
+		cause = "your matrices hold as much kernel memory as max_user_memory in sysfs allows; remove some";
+	else if (err == -ENOTTY)
+		cause = "the driver does not know this call";
+	return dpe_fail(err, "%s: cannot %s: %s", device->spec, action, cause);
+}
+
+int dpe_take_options(void *to, size_t size, const void *from)
+{
+	const unsigned char *bytes = from;
+	uint32_t given;
+
+	memset(to, 0, size);
+	if (!from)
+		return 0;
+	memcpy(&given, from, sizeof(given));
+	if (given < size)
+		return dpe_fail(
+			-EINVAL,
+			"the options have size %u; set it to their sizeof, %zu",
+			given, size);
+	for (size_t i = size; i < given; i++)
+		if (bytes[i])
+			return dpe_fail(
+				-E2BIG,
+				"an option is set that libdpe %s does not have",
+				DPE_VERSION);
+	memcpy(to, from, size);
+	return 0;
+}
+
+static int open_backend(const char *spec, struct dpe_backend *backend)
+{
+	if (!strncmp(spec, SIM_PREFIX, strlen(SIM_PREFIX)))
+		return dpe_sim_open(spec + strlen(SIM_PREFIX), backend);
+	return dpe_kernel_open(spec, backend);
+}
+
+int dpe_open(const char *spec, struct dpe_device **device)
+{
+	struct dpe_device *new;
+	int err;
+
+	*device = NULL;
+	if (!spec)
+		spec = secure_getenv("DPE_DEVICE");
+	if (!spec || !*spec)
+		spec = "/dev/dpe0";
+
+	new = calloc(1, sizeof(*new) + strlen(spec) + 1);
+	if (!new)
+		return dpe_no_memory();
+	memcpy(new->spec, spec, strlen(spec) + 1);
+	err = open_backend(spec, &new->backend);
+	if (err) {
+		free(new);
+		return err;
+	}
+	new->users = 1;
+
+	new->info.size = sizeof(new->info);
+	err = dpe_get_device_info(new, &new->info);
+	if (err == -ENOTTY)
+		dpe_set_error("%s is not a dpe device", spec);
+	if (err)
+		dpe_close(new);
+	else
+		*device = new;
+	return err;
+}
+
+void dpe_close(struct dpe_device *device)
+{
+	if (!device || atomic_fetch_sub(&device->users, 1) != 1)
+		return;
+	device->backend.close(device->backend.state);
+	free(device);
+}
+
+const char *dpe_device_spec(const struct dpe_device *device)
+{
+	return device->spec;
+}
+
+int dpe_get_device_info(struct dpe_device *device, struct dpe_device_info *info)
+{
+	int err = dpe_call(device, DPE_DEVICE_INFO, info);
+
+	return err ? dpe_device_error(device, err, "query it") : 0;
+}
+
+static int no_such_tile(const struct dpe_device *device, uint32_t tile)
+{
+	return dpe_fail(-EINVAL, "there is no tile %u: they run from 0 to %u",
+			tile, device->info.out_tiles - 1);
+}
+
+int dpe_get_tile_info(struct dpe_device *device, struct dpe_tile_info *info)
+{
+	int err;
+
+	if (info->tile >= device->info.out_tiles)
+		return no_such_tile(device, info->tile);
+	err = dpe_call(device, DPE_TILE_INFO, info);
+	return err ? dpe_device_error(device, err, "query a tile") : 0;
+}
+
+static int explain_bad_fault(const struct dpe_device *device,
+			     const struct dpe_inject *fault)
+{
+	const struct dpe_device_info *info = &device->info;
+
+	if (fault->tile >= info->out_tiles)
+		return no_such_tile(device, fault->tile);
+	if (fault->row >= info->out_rows)
+		return dpe_fail(
+			-EINVAL,
+			"there is no row %u: a tile's rows run from 0 to %u",
+			fault->row, info->out_rows - 1);
+	if (fault->col >= info->out_cols)
+		return dpe_fail(
+			-EINVAL,
+			"there is no column %u: a tile's columns run from 0 to %u",
+			fault->col, info->out_cols - 1);
+	if (fault->fault == DPE_FAULT_STICK_CELL &&
+	    fault->value >= info->out_levels)
+		return dpe_fail(
+			-EINVAL,
+			"there is no level %llu: a cell's levels run from 0 to %u",
+			fault->value, info->out_levels - 1);
+	return dpe_fail(
+		-EINVAL,
+		"%s: the fault or its value is out of range; the limits are those of the device options",
+		device->spec);
+}
+
+int dpe_inject_fault(struct dpe_device *device, const struct dpe_inject *fault)
+{
+	struct dpe_inject args;
+	int err;
+
+	err = dpe_take_options(&args, sizeof(args), fault);
+	if (err)
+		return err;
+	args.size = sizeof(args);
+	err = dpe_call(device, DPE_INJECT, &args);
+	if (err == -EINVAL)
+		return explain_bad_fault(device, &args);
+	if (err == -EPERM)
+		return dpe_fail(
+			err, "%s: injecting faults needs root (CAP_SYS_ADMIN)",
+			device->spec);
+	return err ? dpe_device_error(device, err, "inject a fault") : 0;
+}

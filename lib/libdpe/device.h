@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * A device is anything that answers the ioctls of uapi/dpe.h: the driver, or the
+ * simulator. All of libdpe above this line is the same for both.
+ */
+#ifndef DPE_DEVICE_H
+#define DPE_DEVICE_H
+
+#include <stdatomic.h>
+
+#include "error.h"
+#include "libdpe.h"
+
+/**
+ * struct dpe_backend - what answers the ioctls
+ * @call: as ioctl(2), but it returns a negative errno; it sets no message
+ * @close: frees @state
+ * @state: their first argument
+ */
+struct dpe_backend {
+	int (*call)(void *state, unsigned long request, void *args);
+	void (*close)(void *state);
+	void *state;
+};
+
+/**
+ * struct dpe_device - an open device
+ * @backend: what it is
+ * @users: the caller's reference, and one for each open matrix
+ * @info: as it was on opening; only its geometry and limits are still true
+ * @spec: the name that it was opened by
+ */
+struct dpe_device {
+	struct dpe_backend backend;
+	atomic_uint users;
+	struct dpe_device_info info;
+	char spec[];
+};
+
+struct dpe_matrix {
+	struct dpe_device *device;
+	uint32_t handle;
+	uint32_t rows;
+	uint32_t cols;
+};
+
+int dpe_kernel_open(const char *path, struct dpe_backend *backend);
+int dpe_sim_open(const char *options, struct dpe_backend *backend);
+
+/* Make a call, again if a signal interrupts it. Sets no message. */
+int dpe_call(struct dpe_device *device, unsigned long request, void *args);
+
+/* Word an error that any call can give. Return: @err. */
+int dpe_device_error(const struct dpe_device *device, int err,
+		     const char *action);
+
+/* Copy a size-first struct of the caller's, or defaults if @from is NULL. */
+int dpe_take_options(void *to, size_t size, const void *from);
+
+/* Take over @handle, which is closed on failure. */
+int dpe_matrix_wrap(struct dpe_device *device, uint32_t handle,
+		    struct dpe_matrix **matrix);
+
+static inline uint64_t dpe_address(const void *pointer)
+{
+	return (uintptr_t)pointer;
+}
+
+static inline void *dpe_pointer(uint64_t address)
+{
+	return (void *)(uintptr_t)
+		address; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+#endif /* DPE_DEVICE_H */

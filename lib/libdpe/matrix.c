@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Handles and names of matrices. */
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "device.h"
+#include "engine/engine.h"
+
+static void close_handle(struct dpe_device *device, uint32_t handle)
+{
+	struct dpe_matrix_close args = { .size = sizeof(args),
+					 .handle = handle };
+
+	dpe_call(device, DPE_MATRIX_CLOSE, &args);
+}
+
+int dpe_get_matrix_info(struct dpe_matrix *matrix, struct dpe_matrix_info *info)
+{
+	int err;
+
+	info->handle = matrix->handle;
+	err = dpe_call(matrix->device, DPE_MATRIX_INFO, info);
+	return err ? dpe_device_error(matrix->device, err, "query the matrix") :
+		     0;
+}
+
+int dpe_matrix_wrap(struct dpe_device *device, uint32_t handle,
+		    struct dpe_matrix **matrix)
+{
+	struct dpe_matrix_info info = { .size = sizeof(info) };
+	struct dpe_matrix *new = malloc(sizeof(*new));
+	int err;
+
+	if (!new) {
+		close_handle(device, handle);
+		return dpe_no_memory();
+	}
+	*new = (struct dpe_matrix){ .device = device, .handle = handle };
+	device->users++;
+
+	err = dpe_get_matrix_info(new, &info);
+	if (err) {
+		dpe_close_matrix(new);
+		return err;
+	}
+	new->rows = info.out_rows;
+	new->cols = info.out_cols;
+	*matrix = new;
+	return 0;
+}
+
+void dpe_close_matrix(struct dpe_matrix *matrix)
+{
+	if (!matrix)
+		return;
+	close_handle(matrix->device, matrix->handle);
+	dpe_close(matrix->device);
+	free(matrix);
+}
+
+/* Make a call whose @args hold the zeroed @field, which gets @name. */
+static int call_by_name(struct dpe_device *device, unsigned long request,
+			void *args, char field[DPE_NAME_SIZE], const char *name,
+			const char *action)
+{
+	int err;
+
+	memcpy(field, name, strnlen(name, DPE_NAME_SIZE));
+	if (!dpe_name_valid(field))
+		return dpe_fail(
+			-EINVAL,
+			"'%s' is no valid name: use 1 to %d letters, digits and _.+- and do not start with . or -",
+			name, DPE_NAME_SIZE - 1);
+
+	err = dpe_call(device, request, args);
+	switch (err) {
+	case 0:
+		return 0;
+	case -ENOENT:
+		return dpe_fail(err, "%s has no matrix named '%s'",
+				device->spec, name);
+	case -EEXIST:
+		return dpe_fail(
+			err,
+			"%s already has a matrix named '%s'; remove it or choose another name",
+			device->spec, name);
+	case -EACCES:
+		return dpe_fail(
+			err,
+			"%s: cannot %s '%s': it belongs to another user, who has not shared that right",
+			device->spec, action, name);
+	default:
+		return dpe_device_error(device, err, action);
+	}
+}
+
+int dpe_set_name(struct dpe_matrix *matrix, const char *name, uint32_t share)
+{
+	struct dpe_matrix_name args = {
+		.size = sizeof(args),
+		.flags = share,
+		.handle = matrix->handle,
+	};
+
+	return call_by_name(matrix->device, DPE_MATRIX_NAME, &args, args.name,
+			    name, "name the matrix");
+}
+
+int dpe_open_matrix(struct dpe_device *device, const char *name,
+		    struct dpe_matrix **matrix)
+{
+	struct dpe_matrix_open args = { .size = sizeof(args) };
+	int err;
+
+	*matrix = NULL;
+	err = call_by_name(device, DPE_MATRIX_OPEN, &args, args.name, name,
+			   "open the matrix");
+	return err ?: dpe_matrix_wrap(device, args.out_handle, matrix);
+}
+
+int dpe_remove(struct dpe_device *device, const char *name)
+{
+	struct dpe_matrix_remove args = { .size = sizeof(args) };
+
+	return call_by_name(device, DPE_MATRIX_REMOVE, &args, args.name, name,
+			    "remove the matrix");
+}
+
+int dpe_list(struct dpe_device *device, struct dpe_matrix_entry **entries)
+{
+	struct dpe_matrix_list args = { .size = sizeof(args) };
+	int err;
+
+	/* Others may add names between one call and the next. */
+	*entries = NULL;
+	do {
+		free(*entries);
+		args.capacity = args.out_count + 16;
+		*entries = calloc(args.capacity, sizeof(**entries));
+		args.entries = dpe_address(*entries);
+		err = *entries ? dpe_call(device, DPE_MATRIX_LIST, &args) :
+				 -ENOMEM;
+	} while (!err && args.out_count > args.capacity);
+
+	if (!err)
+		return (int)args.out_count;
+	free(*entries);
+	*entries = NULL;
+	return dpe_device_error(device, err, "list its matrices");
+}

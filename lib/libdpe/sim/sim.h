@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* The sim: back end: the driver's engine over the device's crossbar, in process. */
+#ifndef DPE_SIM_H
+#define DPE_SIM_H
+
+#include <pthread.h>
+
+#include "crossbar/crossbar.h"
+#include "engine/engine.h"
+
+/* An engine with a crossbar for its hardware. */
+struct dpe_sim_machine {
+	struct dpe_xbar *xbar;
+	struct dpe_engine *engine;
+	struct dpe_slot_buffers slots[DPE_SLOTS];
+	const struct dpe_read_cmd *cmds[DPE_SLOTS];
+	u32 cmd_count[DPE_SLOTS];
+};
+
+/**
+ * struct dpe_sim_matrix - a matrix, which lives while it has a handle or a name
+ * @next: the next younger one
+ * @core: the matrix proper
+ * @entry: its name and sharing
+ * @handles: handles to it
+ */
+struct dpe_sim_matrix {
+	struct dpe_sim_matrix *next;
+	struct dpe_eng_matrix *core;
+	struct dpe_matrix_entry entry;
+	u32 handles;
+};
+
+/**
+ * struct dpe_sim - a simulated device
+ * @lock: held for the whole of each call
+ * @machine: its hardware and engine
+ * @matrices: its matrices, oldest first
+ * @last_id: the id of the youngest
+ * @handles: handle h is entry h - 1
+ */
+struct dpe_sim {
+	pthread_mutex_t lock;
+	struct dpe_sim_machine machine;
+	struct dpe_sim_matrix *matrices;
+	u32 last_id;
+	struct dpe_sim_matrix *handles[DPE_MAX_HANDLES];
+};
+
+/* machine.c */
+extern const struct dpe_engine_ops dpe_sim_ops;
+int dpe_sim_machine_init(struct dpe_sim_machine *machine,
+			 const struct dpe_xbar_config *config,
+			 const struct dpe_engine_ops *ops, enum dpe_simd simd);
+void dpe_sim_machine_free(struct dpe_sim_machine *machine);
+
+/* registry.c; those with a void pointer answer the ioctl of their name */
+struct dpe_sim_matrix *dpe_sim_find(const struct dpe_sim *sim, u32 handle);
+void dpe_sim_free_matrices(struct dpe_sim *sim);
+int dpe_sim_matrix_create(struct dpe_sim *sim, void *arg);
+int dpe_sim_matrix_name(struct dpe_sim *sim, void *arg);
+int dpe_sim_matrix_open(struct dpe_sim *sim, void *arg);
+int dpe_sim_matrix_close(struct dpe_sim *sim, void *arg);
+int dpe_sim_matrix_remove(struct dpe_sim *sim, void *arg);
+int dpe_sim_matrix_list(struct dpe_sim *sim, void *arg);
+
+#endif /* DPE_SIM_H */

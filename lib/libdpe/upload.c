@@ -1,0 +1,192 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* Uploading a matrix, and saying why one was refused. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "device.h"
+#include "engine/engine.h"
+#include "libdpe-codec.h"
+#include "narrow.h"
+
+static int explain_range(const struct dpe_matrix_create *args, int err)
+{
+	const struct dpe_refusal *refusal = &args->out_refusal;
+	const char *side = refusal->value < refusal->limit ? "least" : "most";
+
+	if (args->flags & DPE_CREATE_ENCODED)
+		return dpe_fail(
+			err,
+			"cell %d at row %llu, column %u (counting from 0) is out of range: a level of this device is at %s %d",
+			refusal->value, refusal->row, refusal->col, side,
+			refusal->limit);
+	return dpe_fail(
+		err,
+		"weight %d at row %llu, column %u (counting from 0) is out of range: a %u-bit weight is at %s %d",
+		refusal->value, refusal->row, refusal->col, args->bits, side,
+		refusal->limit);
+}
+
+/* The kernel only says that there is no such code; the codec knows why. */
+static int explain_code(const struct dpe_device *device,
+			const struct dpe_matrix_create *args, int err)
+{
+	const struct dpe_device_info *info = &device->info;
+	uint32_t width = args->flags & DPE_CREATE_ENCODED ? args->cols :
+							    info->out_cols;
+	const struct dpe_geometry geo = {
+		.rows = info->out_rows,
+		.levels = info->out_levels,
+		.dac_bits = info->out_dac_bits,
+		.adc_bits = info->out_adc_bits,
+	};
+	struct dpe_code code = args->code;
+
+	if (!code.max_sample)
+		code.max_sample = dpe_device_max_sample(&geo);
+	if (dpe_code_fit(&code, info->out_levels, width) < 0)
+		return err;
+	return dpe_fail(err, "the code has no room for %u data columns",
+			args->data_cols);
+}
+
+static int explain_shape(const struct dpe_matrix_create *args, int err)
+{
+	const struct dpe_refusal *refusal = &args->out_refusal;
+
+	if (!refusal->value)
+		return dpe_fail(err,
+				"the matrix is empty: its shape is %u x %u",
+				args->rows, args->cols);
+	if (refusal->reason == DPE_REASON_COLS &&
+	    (args->flags & DPE_CREATE_ENCODED))
+		return dpe_fail(
+			err,
+			"the encoded matrix has %u columns, and it must fit in a tile of %d",
+			args->cols, refusal->limit);
+	return dpe_fail(
+		err, "the %u x %u matrix is too large: the limit is %d %s",
+		args->rows, args->cols, refusal->limit,
+		refusal->reason == DPE_REASON_ROWS ? "rows" : "columns");
+}
+
+static int explain(const struct dpe_device *device,
+		   const struct dpe_matrix_create *args, int err)
+{
+	const struct dpe_refusal *refusal = &args->out_refusal;
+	char code[DPE_CODE_SPEC_SIZE] = "";
+
+	dpe_code_format(&args->code, code, sizeof(code));
+	switch (refusal->reason) {
+	case DPE_REASON_ROWS:
+	case DPE_REASON_COLS:
+		return explain_shape(args, err);
+	case DPE_REASON_RANGE:
+		return explain_range(args, err);
+	case DPE_REASON_CODE:
+		return explain_code(device, args, err);
+	case DPE_REASON_TILES:
+		return dpe_fail(
+			err,
+			"the %u x %u matrix is too large for %s: with %s it needs at least %d tiles, and %d of %u are free",
+			args->rows, args->cols, device->spec, code,
+			refusal->value, refusal->limit, device->info.out_tiles);
+	case DPE_REASON_CODEWORD:
+		return dpe_fail(
+			err,
+			"row %llu (counting from 0) is no codeword of %s for %u levels",
+			refusal->row, code, device->info.out_levels);
+	case DPE_REASON_LENGTH:
+		return dpe_fail(
+			err,
+			"the encoded rows have %d cells, which is no length of %s for %u levels: expected %d",
+			refusal->value, code, device->info.out_levels,
+			refusal->limit);
+	case DPE_REASON_ADC:
+		return dpe_fail(
+			err,
+			"one cell can give a sample of %d, but the ADC and the code take at most %d",
+			refusal->value, refusal->limit);
+	default:
+		return dpe_device_error(device, err, "upload the matrix");
+	}
+}
+
+static int describe(const struct dpe_device *device,
+		    const struct dpe_array *weights,
+		    const struct dpe_upload_options *options,
+		    struct dpe_matrix_create *args)
+{
+	bool encoded = options->flags & DPE_CREATE_ENCODED;
+	int err;
+
+	if (weights->rows > UINT32_MAX || weights->cols > UINT32_MAX)
+		return dpe_fail(
+			-E2BIG,
+			"the %zu x %zu matrix is too large: the limit is %u x %u",
+			weights->rows, weights->cols, device->info.out_max_rows,
+			device->info.out_max_cols);
+	if (options->bits > 16)
+		return dpe_fail(-EINVAL, "weights have 1 to 16 bits, not %u",
+				options->bits);
+	if (encoded ? options->bits : options->data_cols)
+		return dpe_fail(
+			-EINVAL,
+			"a width in bits is only for plain weights, and a number of data columns only for encoded ones");
+	if (options->data_cols > weights->cols)
+		return dpe_fail(-EINVAL,
+				"rows of %zu cells cannot hold %u data columns",
+				weights->cols, options->data_cols);
+
+	*args = (struct dpe_matrix_create){
+		.size = sizeof(*args),
+		.flags = options->flags,
+		.data = dpe_address(weights->data),
+		.rows = weights->rows,
+		.cols = weights->cols,
+		.bits = options->bits,
+		.data_cols = options->data_cols,
+		.spare_tiles = options->spare_tiles,
+	};
+	err = dpe_code_parse(options->code, &args->code);
+	args->code.max_sample = options->max_sample;
+	if (encoded && !options->max_sample)
+		args->code.max_sample =
+			dpe_default_max_sample(device->info.out_levels);
+	return err;
+}
+
+int dpe_upload(struct dpe_device *device, const struct dpe_array *weights,
+	       const struct dpe_upload_options *options,
+	       struct dpe_matrix **matrix)
+{
+	struct dpe_upload_options settings;
+	struct dpe_matrix_create args;
+	struct dpe_narrow narrow;
+	void *copy = NULL;
+	int err;
+
+	*matrix = NULL;
+	err = dpe_take_options(&settings, sizeof(settings), options);
+	if (err)
+		return err;
+	err = describe(device, weights, &settings, &args);
+	if (err)
+		return err;
+	err = dpe_narrow_choose(weights, settings.bits, "weight", 0, &narrow);
+	if (err)
+		return err;
+
+	args.type = narrow.type;
+	if (narrow.convert && weights->rows && weights->cols) {
+		copy = calloc(weights->rows * weights->cols, narrow.size);
+		if (!copy)
+			return dpe_no_memory();
+		dpe_narrow_rows(weights, &narrow, 0, weights->rows, copy);
+		args.data = dpe_address(copy);
+	}
+	err = dpe_call(device, DPE_MATRIX_CREATE, &args);
+	free(copy);
+	if (err)
+		return explain(device, &args, err);
+	return dpe_matrix_wrap(device, args.out_handle, matrix);
+}
