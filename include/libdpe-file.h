@@ -53,7 +53,8 @@ struct dpe_writer;
  * @flags: DPE_READ_*
  * @quantize_bits: 0 to refuse numbers that are not whole, or 2 to 16 to round
  *	symmetrically to signed integers of that width. Whole weights that
- *	already fit the width, and whole vectors that fit 16 bits, stay exact.
+ *	already fit the width, and whole vectors that fit int16_t or come
+ *	in a type of up to 16 bits, stay exact.
  * @vector_length: the length that vectors should have, or 0. Text with one
  *	column of just so many numbers is then one vector.
  * @notice: called with a line for the user when a row or column is skipped or
@@ -86,9 +87,9 @@ int dpe_reader_open(const char *spec, const struct dpe_read_options *options,
  *	DPE_FILE_MAX_ELEMENTS.
  * @batch: gets the rows, which are valid until the next read or the close
  *
- * Integers come as the file has them, up to 64 bits wide. Whole floats and text
- * are refused beyond 32 bits. A checksum is tested only at the end of a file,
- * so trust the rows once this has returned 0.
+ * Integers come as the file has them, up to 64 bits wide. Whole floats, text and
+ * all under DPE_READ_INT64 are refused beyond 32 bits. A checksum is tested only
+ * at the end of a file, so trust the rows once this has returned 0.
  *
  * Return: the number of rows, or 0 at the end. -EDOM means that a number is not
  * whole and quantizing would help.

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* Numbers to and from text, the same in any locale. */
+#ifndef DPE_FILE_NUMBER_H
+#define DPE_FILE_NUMBER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Bytes that hold any formatted number, with its NUL. */
+#define DPE_NUMBER_SIZE 32
+
+/**
+ * struct dpe_number - a number as it was written
+ * @value: its value, taking @mark for the decimal mark
+ * @mark: '.', ',' or 0
+ * @maybe_grouped: @mark could also separate thousands, as in 1,234
+ */
+struct dpe_number {
+	double value;
+	char mark;
+	bool maybe_grouped;
+};
+
+static inline bool dpe_is_digit(char c)
+{
+	return c >= '0' && c <= '9';
+}
+
+/* Return: whether all of @text is a decimal number, NaN or infinity. */
+bool dpe_parse_number(const char *text, struct dpe_number *number);
+
+/* Return: the leading digits of @text; 0 if their value is beyond 64 bits. */
+size_t dpe_parse_count(const char *text, uint64_t *count);
+
+/* Return: whether @text is one of @words, which spaces separate, in any case. */
+bool dpe_is_one_of(const char *text, const char *words);
+
+/* Return: the length of the text, which reads back as the same value. */
+size_t dpe_format_double(char text[DPE_NUMBER_SIZE], double value);
+size_t dpe_format_integer(char text[DPE_NUMBER_SIZE], int64_t value);
+
+#endif /* DPE_FILE_NUMBER_H */

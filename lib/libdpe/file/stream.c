@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <inttypes.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "libdpe.h"
+#include "libdpe/error.h"
+#include "scratch.h"
+#include "stream.h"
+
+struct file_stream {
+	struct dpe_stream stream;
+	int fd;
+};
+
+static ssize_t file_pull(struct dpe_stream *stream, void *data, size_t size)
+{
+	struct file_stream *file = (struct file_stream *)stream;
+	struct pollfd input = { .fd = file->fd, .events = POLLIN };
+
+	for (;;) {
+		ssize_t done = read(file->fd, data, size);
+
+		if (done >= 0)
+			return done;
+		if (errno == EAGAIN)
+			poll(&input, 1, -1);
+		else if (errno != EINTR)
+			return dpe_fail_errno(NULL);
+	}
+}
+
+static void file_release(struct dpe_stream *stream)
+{
+	close(((struct file_stream *)stream)->fd);
+	free(stream);
+}
+
+int dpe_stream_open(int fd, struct dpe_stream **stream)
+{
+	struct file_stream *file = calloc(1, sizeof(*file));
+	off_t origin = lseek(fd, 0, SEEK_CUR);
+	struct stat st;
+
+	if (!file) {
+		close(fd);
+		return dpe_no_memory();
+	}
+	file->fd = fd;
+	file->stream.pull = file_pull;
+	file->stream.release = file_release;
+	file->stream.fd = -1;
+	file->stream.bound = DPE_STREAM_UNBOUNDED;
+	/* Files in /proc are regular and claim to be empty. */
+	if (!fstat(fd, &st) && S_ISREG(st.st_mode) && origin >= 0 &&
+	    st.st_size > origin) {
+		file->stream.fd = fd;
+		file->stream.origin = origin;
+		file->stream.bound = st.st_size - origin;
+	}
+	*stream = &file->stream;
+	return 0;
+}
+
+ssize_t dpe_stream_peek(struct dpe_stream *stream, size_t want,
+			const unsigned char **data)
+{
+	while (stream->end - stream->start < want && !stream->ended) {
+		ssize_t done;
+
+		stream->end -= stream->start;
+		memmove(stream->buffer, stream->buffer + stream->start,
+			stream->end);
+		stream->start = 0;
+		done = stream->pull(stream, stream->buffer + stream->end,
+				    sizeof(stream->buffer) - stream->end);
+		if (done < 0)
+			return done;
+		stream->end += done;
+		stream->ended = !done;
+	}
+	*data = stream->buffer + stream->start;
+	return (ssize_t)(stream->end - stream->start);
+}
+
+static uint64_t bytes_left(const struct dpe_stream *stream)
+{
+	if (stream->position > stream->bound)
+		return 0;
+	return stream->bound - stream->position;
+}
+
+int dpe_stream_claim(const struct dpe_stream *stream, uint64_t size)
+{
+	if (size <= bytes_left(stream))
+		return 0;
+	return dpe_fail(-EINVAL,
+			"truncated: the header calls for %" PRIu64
+			" more bytes, and at most %" PRIu64 " follow",
+			size, bytes_left(stream));
+}
+
+static int seek_forward(struct dpe_stream *stream, uint64_t size)
+{
+	int err = dpe_stream_claim(stream, size);
+
+	if (err)
+		return err;
+	stream->position += size;
+	stream->start = stream->end;
+	if (lseek(stream->fd, (off_t)(stream->origin + stream->position),
+		  SEEK_SET) < 0)
+		return dpe_fail_errno(NULL);
+	return 0;
+}
+
+int dpe_stream_read(struct dpe_stream *stream, void *data, uint64_t size)
+{
+	char *next = data;
+
+	if (!data && stream->fd >= 0)
+		return seek_forward(stream, size);
+	while (size) {
+		const unsigned char *bytes;
+		ssize_t part = dpe_stream_peek(stream, 1, &bytes);
+
+		if (part < 0)
+			return (int)part;
+		if (!part)
+			return dpe_fail(-EINVAL,
+					"truncated after %" PRIu64 " bytes",
+					stream->position);
+		if ((uint64_t)part > size)
+			part = (ssize_t)size;
+		if (next)
+			next = mempcpy(next, bytes, part);
+		dpe_stream_consume(stream, part);
+		size -= part;
+	}
+	return 0;
+}
+
+/* Consume the rest, and write it to @fd unless that is -1. */
+static int64_t pour(struct dpe_stream *stream, int fd)
+{
+	const unsigned char *bytes;
+	int64_t total = 0;
+	ssize_t part;
+
+	while ((part = dpe_stream_peek(stream, 1, &bytes)) > 0) {
+		int err = fd < 0 ? 0 : dpe_write_fully(fd, bytes, part);
+
+		if (err)
+			return dpe_fail(err, "its copy in $TMPDIR: %s",
+					dpe_last_error());
+		dpe_stream_consume(stream, part);
+		total += part;
+	}
+	return part < 0 ? part : total;
+}
+
+int64_t dpe_stream_drain(struct dpe_stream *stream)
+{
+	return stream->fd < 0 ? pour(stream, -1) : (int64_t)bytes_left(stream);
+}
+
+int dpe_stream_make_seekable(struct dpe_stream **stream)
+{
+	struct dpe_stream *copy;
+	int64_t size;
+	int fd, err;
+
+	if ((*stream)->fd >= 0)
+		return 0;
+	fd = dpe_scratch_open();
+	if (fd < 0)
+		return fd;
+	size = pour(*stream, fd);
+	if (size < 0) {
+		close(fd);
+		return (int)size;
+	}
+	lseek(fd, 0, SEEK_SET);
+	err = dpe_stream_open(fd, &copy);
+	if (err)
+		return err;
+	copy->fd = fd;
+	copy->bound = size;
+	(*stream)->release(*stream);
+	*stream = copy;
+	return 0;
+}
