@@ -44,9 +44,8 @@ derive_sources() {
 
 # One dead source among good ones is no reason to stop.
 update_lists() {
-	apt-get "${apt_options[@]}" -o APT::Update::Error-Mode=any update &&
-		touch "$apt_dir/updated" && return
-	apt-cache "${apt_options[@]}" showsrc qemu | grep '^Package:'
+	apt-get "${apt_options[@]}" -o APT::Update::Error-Mode=any update ||
+		apt-cache "${apt_options[@]}" showsrc qemu | grep '^Package:'
 }
 
 # Called only when something must be fetched: mirrors drop old versions quickly.
@@ -57,12 +56,13 @@ apt_refresh() (
 	[[ $(find "$apt_dir/updated" -mmin -60 2>/dev/null) ]] && return
 	derive_sources
 	step "reading Debian's package lists" update_lists
+	touch "$apt_dir/updated"
 )
 
-# apt_depends PACKAGE REGEX: its first dependency that matches.
+# apt_depends PACKAGE REGEX: the first match among its dependencies.
 apt_depends() {
-	apt-cache "${apt_options[@]}" depends "$1" | sed -n 's/^ *Depends: //p' |
-		grep -E "$2" | sed -n 1p || die "Debian's $1 is missing, or needs no $2"
+	apt-cache "${apt_options[@]}" depends "$1" | sed -n 's/^ *Depends: //p' | tr -d '<>' |
+		grep -oE "$2" | sed -n 1p || die "Debian's $1 is missing, or needs no $2"
 }
 
 # apt_download PACKAGE...: into the current directory.

@@ -7,8 +7,10 @@
 set -euo pipefail
 shopt -s inherit_errexit nullglob
 
+# shellcheck disable=SC2034 # for those who source this
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
-cache=${XDG_CACHE_HOME:-${HOME:-$(echo ~)}/.cache}/dpe
+cache=~/.cache/dpe
+[[ ${XDG_CACHE_HOME-} != /* ]] || cache=$XDG_CACHE_HOME/dpe
 
 # Builds in the cache must not depend on the caller's make, compiler or Python.
 export PATH=/usr/sbin:/usr/bin:/sbin:/bin LC_ALL=C
