@@ -14,6 +14,15 @@
 #include "dpe_port.h"
 #include "uapi/dpe.h"
 
+/*
+ * Limits, beyond which no code exists. Strength is 2 x correctable +
+ * extra_detectable + erasures.
+ */
+#define DPE_ECC_MAX_LEVELS 256
+#define DPE_ECC_MAX_DATA_COLS 65536
+#define DPE_ECC_MAX_STRENGTH 64
+#define DPE_ECC_MAX_SAMPLE (S32_MAX - 1)
+
 /* The most columns that one decoded read can have changed. */
 #define DPE_ECC_MAX_FIXES 128
 
@@ -34,6 +43,25 @@ struct dpe_ecc_fixes {
 	u32 col[DPE_ECC_MAX_FIXES];
 };
 
+/**
+ * struct dpe_ecc_info - what a code comes to
+ * @scheme: the scheme in use, never DEFAULT or L1
+ * @length: data and check columns
+ * @correctable: errors that are always corrected
+ * @detectable: errors that never give wrong data
+ * @erasures: erased columns that are recovered as well
+ */
+struct dpe_ecc_info {
+	u32 scheme;
+	u32 length;
+	u32 correctable;
+	u32 detectable;
+	u32 erasures;
+};
+
+int dpe_ecc_describe(const struct dpe_code *code, u32 levels, u32 data_cols,
+		     struct dpe_ecc_info *info);
+
 /* Return: the columns that @data_cols data columns take, or an error. */
 int dpe_ecc_length(const struct dpe_code *code, u32 levels, u32 data_cols);
 
@@ -47,7 +75,7 @@ void dpe_ecc_destroy(struct dpe_ecc *ecc);
 /* Return: bytes that the codec holds. */
 size_t dpe_ecc_memory(const struct dpe_ecc *ecc);
 
-/* Return: bytes of scratch space that the functions below need. */
+/* Return: bytes of scratch space, aligned as a u32, for the functions below. */
 size_t dpe_ecc_scratch_size(const struct dpe_ecc *ecc);
 
 /* Fill in the check cells that follow the data cells of @row. */

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * dec and dected (Section IV-B). The head of a row is a word of sec or secded
+ * whose modulus is a prime p, or 2p. The tail spells the sum of the head's cells
+ * times their cubed locators. Two errors x and y in the head, as signed locators,
+ * give s1 = x + y and s2 = x^3 + y^3 in GF(p), so x y = (s1^2 - s2 / s1) / 3 and
+ * they are the roots of a quadratic. A parity tells whether the tail can be
+ * trusted: that of its own column, or that of s2 where the modulus is 2p.
+ *
+ * The decoder does not follow the paper's cases, which go wrong for some check
+ * locators and for some triple errors. It proposes errors and accepts the first
+ * that explains every syndrome; by the code's distance, its data part is right.
+ */
+#include "code.h"
+
+#define MAX_ROWS 3
+
+struct residues {
+	u32 row[MAX_ROWS];
+};
+
+static bool dec_shape(struct ecc_shape *shape)
+{
+	u32 p = 2 * shape->data_cols + 1;
+
+	dpe_sec_shape_parity(shape);
+	do {
+		p = dpe_next_prime(p + 2);
+		shape->modulus = p << shape->doubled;
+		shape->digits = dpe_shape_digits(shape, shape->modulus);
+	} while (p / 2 < shape->data_cols + shape->digits);
+	shape->rows = shape->doubled ? 2 : 3;
+	shape->check_cols = 2 * shape->digits + !shape->doubled;
+	return true;
+}
+
+static int dec_build(struct dpe_ecc *ecc, struct ecc_stage *stage)
+{
+	const struct ecc_shape *shape = &stage->shape;
+	const struct modulus *mod = stage_modulus(ecc, stage, 0);
+	u32 head = shape->data_cols + shape->digits;
+	struct ecc_cells tail = { head, 1, shape->digits, true };
+	int err = dpe_stage_add_field(
+		ecc, stage, shape->modulus >> shape->doubled, 1, 2 * head);
+
+	if (err)
+		return err;
+	dpe_sec_add_row(ecc, stage);
+	dpe_stage_add_row(ecc, stage, 1, shape->modulus, tail);
+	for (u32 col = 0; col < head; col++) {
+		u32 value = stage_get(ecc, stage, 0, col);
+		u32 square = mod_mac(mod, value, value, 0);
+
+		stage_set(ecc, stage, 1, col, mod_mac(mod, square, value, 0));
+		stage_set_locator(stage, col, mod_wrap(&stage->field.p, value));
+	}
+	if (!shape->doubled)
+		dpe_stage_add_parity(ecc, stage, 2, head, head + shape->digits);
+	return 0;
+}
+
+/* Return: the syndromes that are left once the error @number is taken away. */
+static inline struct residues without(const struct dpe_ecc *ecc,
+				      const struct ecc_stage *stage,
+				      struct residues left, u32 number)
+{
+	s32 sign = 2 * (s32)(number % 2) - 1;
+
+	for (u32 row = 0; row < MAX_ROWS && row < stage->shape.rows; row++) {
+		s32 coef = checks_get(&ecc->checks, stage->first_row + row,
+				      stage->first_col + number / 2);
+		const struct modulus *mod = stage_modulus(ecc, stage, row);
+
+		left.row[row] = mod_wrap(
+			mod, left.row[row] + mod_residue(mod, sign * coef));
+	}
+	return left;
+}
+
+static inline bool explained(struct residues left)
+{
+	return !(left.row[0] | left.row[1] | left.row[2]);
+}
+
+/* Explain @left by at most one error, in a check column. */
+static bool blame_check(const struct dpe_ecc *ecc,
+			const struct ecc_stage *stage, struct residues left,
+			struct ecc_work *work)
+{
+	u32 first = 2 * stage->shape.data_cols;
+
+	if (explained(left))
+		return true;
+	/* The tail is the likely place, and it comes last. */
+	for (u32 number = first + 2 * stage->shape.check_cols;
+	     number-- > first;)
+		if (explained(without(ecc, stage, left, number)))
+			return stage_blame_unit(ecc, stage, work, number);
+	return false;
+}
+
+/* With s1 = 0 in GF(p), only check columns can be wrong. */
+static bool blame_checks(const struct dpe_ecc *ecc,
+			 const struct ecc_stage *stage, struct residues left,
+			 struct ecc_work *work)
+{
+	u32 first = 2 * stage->shape.data_cols;
+
+	if (blame_check(ecc, stage, left, work))
+		return true;
+	for (u32 number = first + 2 * stage->shape.check_cols;
+	     number-- > first;)
+		if (blame_check(ecc, stage, without(ecc, stage, left, number),
+				work))
+			return stage_blame_unit(ecc, stage, work, number);
+	return false;
+}
+
+static bool dec_locate(const struct dpe_ecc *ecc, const struct ecc_stage *stage,
+		       const u32 *syndromes, struct ecc_work *work)
+{
+	const struct gf *f = &stage->field;
+	struct residues left = { { syndromes[0], syndromes[1],
+				   stage->shape.doubled ? 0 : syndromes[2] } };
+	u32 s1 = mod_wrap(&f->p, left.row[0]),
+	    s2 = mod_wrap(&f->p, left.row[1]);
+	u32 pair[2], product;
+	int single;
+
+	if (!s1)
+		return blame_checks(ecc, stage, left, work);
+	/* The field is never much larger than the code, so it is tabulated. */
+	product = mod_mac(&f->p, s1, s1, 0);
+	product = mod_mac(&f->p, f->p.value - s2, f->inverse[s1], product);
+	product = mod_mac(&f->p, product, f->inverse[3], 0);
+	if (product && quadratic_roots(f, &stage->loc, s1, product, pair) &&
+	    explained(without(ecc, stage, without(ecc, stage, left, pair[0]),
+			      pair[1])))
+		return stage_blame_unit(ecc, stage, work, pair[0]) &&
+		       stage_blame_unit(ecc, stage, work, pair[1]);
+	single = locator_find(&stage->loc, s1);
+	return single >= 0 && stage_blame_unit(ecc, stage, work, single) &&
+	       blame_check(ecc, stage, without(ecc, stage, left, single), work);
+}
+
+const struct ecc_scheme dpe_dec_scheme = {
+	.shape = dec_shape,
+	.build = dec_build,
+	.locate = dec_locate,
+};
