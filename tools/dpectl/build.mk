@@ -17,6 +17,7 @@ $(DPECTL) $(GENDOC):
 	@mkdir -p $(@D)
 	$(Q)$(LINK) -o $@ $^ $(DPECTL_LIBS)
 
-.PHONY: dpectl
+.PHONY: dpectl gendoc
+gendoc: $(GENDOC)
 dpectl: $(DPECTL) ## build dpectl alone
 all: dpectl

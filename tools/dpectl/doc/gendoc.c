@@ -3,8 +3,7 @@
  * Print the manual from the same tables as dpectl --help. Installing then needs
  * no Sphinx, and the three forms cannot drift apart.
  *
- *   gendoc list       the names of the man pages
- *   gendoc man PAGE   one of them
+ *   gendoc man PAGE   one man page, such as dpectl-run
  *   gendoc rst        all of them, as a chapter
  */
 #include <ctype.h>
@@ -210,16 +209,11 @@ int main(int argc, char **argv)
 {
 	int status = EXIT_DONE;
 
-	if (argc == 2 && !strcmp(argv[1], "list")) {
-		puts("dpectl");
-		for (int i = 0; commands[i]; i++)
-			printf("dpectl-%s\n", commands[i]->name);
-	} else if (argc == 3 && !strcmp(argv[1], "man")) {
+	if (argc == 3 && !strcmp(argv[1], "man"))
 		status = print_man_page(argv[2]);
-	} else if (argc == 2 && !strcmp(argv[1], "rst")) {
+	else if (argc == 2 && !strcmp(argv[1], "rst"))
 		print_chapter();
-	} else {
-		status = fail("usage: gendoc list | man PAGE | rst");
-	}
+	else
+		status = fail("usage: gendoc man PAGE | rst");
 	return finish_output(status);
 }
