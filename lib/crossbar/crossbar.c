@@ -12,6 +12,11 @@ void dpe_xbar_use_simd(struct dpe_xbar *xbar, enum dpe_simd simd)
 #endif
 	};
 
+#ifdef DPE_X86_SIMD
+	/* Only a virtual CPU has AVX2 and lacks this. */
+	if (!__builtin_cpu_supports("bmi"))
+		simd = DPE_SIMD_PORTABLE;
+#endif
 	xbar->kernels = kernels[simd];
 }
 
@@ -28,7 +33,7 @@ struct dpe_xbar *dpe_xbar_create(const struct dpe_xbar_config *config)
 	}
 	xbar->config = *config;
 	xbar->epoch = 1;
-	dpe_xbar_gauss_table(xbar->gauss);
+	dpe_xbar_gauss_init(&xbar->gauss);
 	dpe_xbar_use_simd(xbar, dpe_simd_best());
 	return xbar;
 }

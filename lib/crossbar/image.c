@@ -8,7 +8,7 @@
 #include "model.h"
 
 /* Further fraction bits that a conductance has until it is rounded. */
-#define GUARD_BITS 24
+#define GUARD_BITS 30
 #define MIN_NOISY_FRACTION 8
 /* Below this many rows for each 16-bit sum, wide arithmetic is as fast. */
 #define MIN_BATCH 4
@@ -73,8 +73,7 @@ static struct recipe make_recipe(const struct dpe_xbar *xbar, u32 index)
 	return (struct recipe){
 		.fraction = fraction,
 		.level_gain = llround(ldexp(decay, fraction + GUARD_BITS)),
-		.noise_gain =
-			llround(ldexp(steps, GUARD_BITS - XBAR_GAUSS_BITS)),
+		.noise_gain = llround(ldexp(steps, GUARD_BITS - XBAR_FRACTION)),
 		.low_below = share(config->stuck_low),
 		.high_from = share(1) - share(config->stuck_high),
 		.noise_key = xbar_subkey(writes, tile->writes),
@@ -89,7 +88,7 @@ static void write_row(struct dpe_xbar *xbar, const struct xbar_tile *tile,
 	u32 given = row < tile->rows ? tile->cols : 0;
 
 	if (recipe->noise_gain)
-		xbar->kernels->gauss(xbar->gauss,
+		xbar->kernels->gauss(&xbar->gauss,
 				     xbar_subkey(recipe->noise_key, row),
 				     stride, xbar->noise);
 	for (u32 col = 0; col < cols; col++) {
@@ -162,10 +161,12 @@ static bool sums_fit(const struct dpe_xbar *xbar, u32 span)
 static int narrow(const struct dpe_xbar *xbar, struct xbar_image *image,
 		  size_t size)
 {
-	const s32 *wide = image->wide;
+	const s32 *restrict wide = image->wide;
 	s32 low = 0, high = 1;
-	u16 *cells;
+	u16 *restrict cells;
 
+	/* A no-op, which tells the compiler that vectors leave no remainder. */
+	size -= size % XBAR_PATCH;
 	for (size_t i = 0; i < size; i++) {
 		low = min(low, wide[i]);
 		high = max(high, wide[i]);
@@ -215,12 +216,12 @@ int dpe_xbar_image_make(struct dpe_xbar *xbar, u32 index)
 {
 	struct xbar_image *image = &xbar->tiles[index].image;
 	size_t stride = DPE_HW_STRIDE(xbar->config.cols);
-	size_t size = stride * xbar->config.rows;
+	size_t size = xbar_image_size(&xbar->config);
 	int err;
 
 	dpe_xbar_image_drop(image);
 	image->marks = calloc(stride, sizeof(*image->marks));
-	image->wide = aligned_alloc(CACHE_LINE, size * sizeof(*image->wide));
+	image->wide = calloc(size, sizeof(*image->wide));
 	if (!image->marks || !image->wide)
 		return -ENOMEM;
 	mark_shorts(xbar, index);

@@ -3,6 +3,7 @@
 #define VECTOR_BYTES 16
 #define STRIP_PANELS 2
 #define KERNELS dpe_xbar_kernels_portable
+#define TARGET
 
 #include "kernels.h"
 

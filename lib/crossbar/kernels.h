@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
  * The inner loops, written once and compiled for each instruction set. The
- * including file defines VECTOR_BYTES, STRIP_PANELS, KERNELS and the functions
- * that vector.h asks for.
+ * including file defines VECTOR_BYTES, STRIP_PANELS, KERNELS, TARGET and the
+ * functions that vector.h asks for.
  *
  * A read adds the rows that its input drives, a strip of columns at a time so
  * that the sums stay in registers. Most reads fit in 16-bit sums. The others
@@ -17,6 +17,8 @@
 
 #define PANEL_VECTORS (XBAR_PANEL / LANES16)
 #define STRIP_VECTORS (STRIP_PANELS * PANEL_VECTORS)
+/* The default tile's height, for which the loop over words is unrolled. */
+#define USUAL_WORDS 2
 /* Which of a pair of columns is the low half of their 32 bits. */
 #define LOW_COL (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
@@ -30,18 +32,20 @@ KERNEL vu32 draw_uniform(u64 key, vu32 col)
 	return x ^ x >> 16;
 }
 
-KERNEL vs32 draw_gauss(const u32 *table, u64 key, vu32 col)
+KERNEL vs32 to_gauss(const struct xbar_gauss *table, vu32 bits)
 {
-	const int within_bits = FLT_MANT_DIG - 1 - XBAR_GAUSS_STEP_BITS;
-	vu32 bits = draw_uniform(key, col);
+	const int mantissa = FLT_MANT_DIG - 1;
 	vs32 negative = -(vs32)(bits & 1);
 	vu32 u = (vu32) __builtin_convertvector((vs32)(bits >> 1 | 1), vf32);
-	vu32 piece = (u >> within_bits) - (FLT_MAX_EXP - 1) * XBAR_GAUSS_STEPS;
-	vu32 within = u & ((1 << within_bits) - 1);
-	vu32 entry = look_up(table, piece);
-	vu32 drop = (entry & ((1 << XBAR_GAUSS_DROP_BITS) - 1)) * within;
-	vu32 z = (entry >> XBAR_GAUSS_DROP_BITS) - (drop >> within_bits);
+	vu32 octave = (u >> mantissa) - (FLT_MAX_EXP - 1);
+	vu32 t = u >> (mantissa - XBAR_FRACTION) & U16_MAX;
+	vu32 ab = look_up(table->ab, octave);
+	vu32 cd = look_up(table->cd, octave);
+	vu32 z = (cd >> 16) - (t * (cd & U16_MAX) >> XBAR_FRACTION);
 
+	z = (ab & U16_MAX) - (t * z >> XBAR_FRACTION);
+	z = (ab >> 16 << (XBAR_FRACTION - XBAR_GAUSS_A_BITS)) -
+	    (t * z >> XBAR_FRACTION);
 	return ((vs32)z ^ negative) - negative;
 }
 
@@ -54,10 +58,12 @@ static void fill_uniform(u64 key, u32 count, u32 *out)
 	}
 }
 
-static void fill_gauss(const u32 *table, u64 key, u32 count, s32 *out)
+static void fill_gauss(const struct xbar_gauss *table, u64 key, u32 count,
+		       s32 *out)
 {
 	for (u32 col = 0; col < count; col += LANES32) {
-		vs32 draws = draw_gauss(table, key, lane_numbers() + col);
+		vs32 draws = to_gauss(table,
+				      draw_uniform(key, lane_numbers() + col));
 
 		memcpy(out + col, &draws, sizeof(draws));
 	}
@@ -75,7 +81,7 @@ KERNEL struct shape shape_of(const struct xbar_reads *job)
 	return (struct shape){
 		.planes = job->planes,
 		.words = DPE_HW_PLANE_WORDS(job->rows),
-		.last_mask = ~0ULL >> (-job->rows % 64),
+		.last_mask = ~0ULL >> (-job->rows % XBAR_WORD),
 	};
 }
 
@@ -93,10 +99,10 @@ KERNEL u64 input_word(struct shape shape, const u8 *input, u32 plane, u32 word)
 	return word + 1 < shape.words ? bits : bits & shape.last_mask;
 }
 
-/* The noise of a column's cells adds up to one draw, with this deviation. */
+/* The noise of a column's cells adds up to one normal draw times @gain. */
 struct noise {
 	u64 key;
-	float gain; /* from a normal draw to levels with XBAR_FRACTION */
+	float gain;
 };
 
 KERNEL struct noise noise_of(const struct dpe_xbar *xbar,
@@ -117,22 +123,21 @@ KERNEL struct noise noise_of(const struct dpe_xbar *xbar,
 					   << (p + q);
 	return (struct noise){
 		.key = xbar_subkey(key, job->first + read),
-		.gain = xbar_read_noise(xbar) * sqrt(squares) *
-			(1 << (XBAR_FRACTION - XBAR_GAUSS_BITS)),
+		.gain = xbar_read_noise(xbar) * sqrt(squares),
 	};
 }
 
 /**
  * struct strip - up to STRIP_PANELS neighbouring panels of a narrow image
  * @cells: the first of them
- * @panel_size: cells from one to the next
+ * @band_size: cells from one input word's patches to the next's
  * @col: its first column
  * @limit: each column's largest sample, which is 0 for padding
  * @marks: each column's erasure mark
  */
 struct strip {
 	const u16 *cells;
-	size_t panel_size;
+	size_t band_size;
 	u32 col;
 	vu16 limit[STRIP_VECTORS];
 	vu16 marks[STRIP_VECTORS];
@@ -147,7 +152,7 @@ KERNEL void strip_init(struct strip *strip, int vectors,
 	vu16 lanes = (vu16)(low | (low ^ 1) << 16);
 
 	strip->cells = &image->narrow[xbar_cell(xbar, 0, col)];
-	strip->panel_size = xbar_cell(xbar, 0, XBAR_PANEL);
+	strip->band_size = xbar_band_size(&xbar->config);
 	strip->col = col;
 	UNROLLED
 	for (int v = 0; v < vectors; v++, col += LANES16) {
@@ -162,16 +167,19 @@ KERNEL void strip_init(struct strip *strip, int vectors,
 KERNEL void add_rows(vu16 *sums, int vectors, const struct strip *strip,
 		     u32 word, u64 bits)
 {
-	const u16 *first = strip->cells + (size_t)word * 64 * XBAR_PANEL;
+	const u16 *first = strip->cells + word * strip->band_size;
 
+	/* Empty asm keeps the compiler from redoing address sums in the loop. */
+	__asm__("" : "+r"(first));
 	for (; bits; bits &= bits - 1) {
-		const u16 *row = first + (size_t)__ffs64(bits) * XBAR_PANEL;
+		const u16 *row = first + __ffs64(bits) * XBAR_PANEL;
 
+		__asm__("" : "+r"(row));
 		UNROLLED
 		for (int v = 0; v < vectors; v++)
-			sums[v] += load_u16(
-				row + v / PANEL_VECTORS * strip->panel_size +
-				v % PANEL_VECTORS * LANES16);
+			sums[v] += load_u16(row +
+					    v / PANEL_VECTORS * XBAR_PATCH +
+					    v % PANEL_VECTORS * LANES16);
 	}
 }
 
@@ -187,6 +195,7 @@ KERNEL bool read_short(const struct strip *strip, int vectors,
 	UNROLLED
 	for (int v = 0; v < vectors; v++)
 		sums[v] = (vu16){} + (u16)((1U << image->fraction) / 2);
+#pragma GCC unroll 2
 	for (u32 word = 0; word < shape.words; word++) {
 		u64 bits = input_word(shape, input, 0, word);
 
@@ -245,49 +254,66 @@ KERNEL void add_word(struct long_sums *sums, int vectors,
 	}
 }
 
-/* Return: the samples of columns @col, whose sums have @fraction bits. */
-KERNEL vu32 convert(const struct dpe_xbar *xbar, vu32 sums, u32 fraction,
-		    struct noise noise, vu32 col)
+/*
+ * Draw the noise of each low and each high vector of a strip. One draw is a long
+ * chain of dependent steps, and the CPU overlaps more of them in short loops.
+ */
+KERNEL void draw_noise(vs32 *draws, int vectors, const struct strip *strip,
+		       const struct xbar_gauss *table, struct noise noise)
 {
-	vs32 extra = (vs32){} + (1 << (XBAR_FRACTION - 1));
+	vu32 col = strip->col + 2 * lane_numbers() + LOW_COL;
 
-	if (noise.gain > 0) {
-		vs32 z = draw_gauss(xbar->gauss, noise.key, col);
-		vf32 scaled = __builtin_convertvector(z, vf32) * noise.gain;
-
-		extra += __builtin_convertvector(scaled, vs32);
+	for (int v = 0; v < vectors; v++, col += LANES16) {
+		draws[2 * v] = (vs32)draw_uniform(noise.key, col);
+		draws[2 * v + 1] = (vs32)draw_uniform(noise.key, col ^ 1);
 	}
+	for (int i = 0; i < 2 * vectors; i++)
+		draws[i] = to_gauss(table, (vu32)draws[i]);
+	for (int i = 0; i < 2 * vectors; i++)
+		draws[i] = __builtin_convertvector(
+			__builtin_convertvector(draws[i], vf32) * noise.gain,
+			vs32);
+}
+
+/* Round @sums, with @fraction bits, plus @noise, with XBAR_FRACTION. */
+KERNEL vu32 convert(vu32 sums, u32 fraction, vs32 noise)
+{
 	/* Rounding down twice is the same as rounding down once. */
-	extra >>= XBAR_FRACTION - fraction;
-	return (vu32)clamp_s32(((vs32)sums + extra) >> fraction,
+	noise = (noise + (1 << (XBAR_FRACTION - 1))) >>
+		(XBAR_FRACTION - fraction);
+	return (vu32)clamp_s32(((vs32)sums + noise) >> fraction,
 			       (vs32){} + U16_MAX);
 }
 
 KERNEL void read_long(const struct strip *strip, int vectors,
 		      const struct dpe_xbar *xbar, const struct xbar_reads *job,
-		      u32 read, u16 *samples)
+		      u32 read)
 {
+	u16 *samples = job->samples + (size_t)read * DPE_HW_STRIDE(job->cols) +
+		       strip->col;
 	const struct xbar_image *image = &xbar->tiles[job->index].image;
 	struct shape shape = shape_of(job);
 	const u8 *input = job->inputs + read * input_size(shape);
-	vu32 col = strip->col + 2 * lane_numbers() + LOW_COL;
 	u32 fraction = image->fraction, offset;
 	struct long_sums sums = {};
-	struct noise noise = {};
+	vs32 noise[2 * STRIP_VECTORS];
 
 	if (xbar->config.read_sigma > 0)
-		noise = noise_of(xbar, job, read);
+		draw_noise(noise, vectors, strip, &xbar->gauss,
+			   noise_of(xbar, job, read));
+	else
+		memset(noise, 0, 2 * vectors * sizeof(*noise));
 	for (u32 plane = 0; plane < shape.planes; plane++)
 		for (u32 word = 0; word < shape.words; word++)
 			add_word(&sums, vectors, strip, image->batch, plane,
 				 word, input_word(shape, input, plane, word));
 	offset = sums.weight * image->offset;
 	UNROLLED
-	for (int v = 0; v < vectors; v++, col += LANES16) {
-		vu32 low = convert(xbar, sums.low[v] - offset, fraction, noise,
-				   col);
-		vu32 high = convert(xbar, sums.high[v] - offset, fraction,
-				    noise, col ^ 1);
+	for (int v = 0; v < vectors; v++) {
+		vu32 low = convert(sums.low[v] - offset, fraction,
+				   noise[2 * v]);
+		vu32 high = convert(sums.high[v] - offset, fraction,
+				    noise[2 * v + 1]);
 		vu16 level = (vu16)(low | high << 16);
 
 		store_u16(samples + v * LANES16,
@@ -295,30 +321,50 @@ KERNEL void read_long(const struct strip *strip, int vectors,
 	}
 }
 
+/* Return: the first read from @read on that is too long for read_short(). */
+KERNEL u32 read_shorts(const struct strip *strip, int vectors,
+		       const struct xbar_image *image,
+		       const struct xbar_reads *job, struct shape shape,
+		       u32 read)
+{
+	size_t stride = DPE_HW_STRIDE(job->cols);
+	u16 *samples = job->samples + read * stride + strip->col;
+	const u8 *input = job->inputs + read * input_size(shape);
+
+	for (u32 count = job->count; read < count; read++) {
+		if (!read_short(strip, vectors, image, shape, input, samples))
+			break;
+		input += input_size(shape);
+		samples += stride;
+	}
+	return read;
+}
+
 KERNEL void read_strip(const struct dpe_xbar *xbar,
 		       const struct xbar_reads *job, u32 col, int panels)
 {
 	const struct xbar_image image = xbar->tiles[job->index].image;
 	bool plain = job->planes == 1 && xbar->config.read_sigma == 0;
-	size_t stride = DPE_HW_STRIDE(job->cols);
 	int vectors = panels * PANEL_VECTORS;
 	struct shape shape = shape_of(job);
-	u16 *samples = job->samples + col;
-	const u8 *input = job->inputs;
+	struct shape usual = { 1, USUAL_WORDS, shape.last_mask };
 	struct strip strip;
 
 	strip_init(&strip, vectors, xbar, job, col);
 	for (u32 read = 0; read < job->count; read++) {
-		if (!plain ||
-		    !read_short(&strip, vectors, &image, shape, input, samples))
-			read_long(&strip, vectors, xbar, job, read, samples);
-		input += input_size(shape);
-		samples += stride;
+		if (plain && shape.words == USUAL_WORDS)
+			read = read_shorts(&strip, vectors, &image, job, usual,
+					   read);
+		else if (plain)
+			read = read_shorts(&strip, vectors, &image, job, shape,
+					   read);
+		if (read < job->count)
+			read_long(&strip, vectors, xbar, job, read);
 	}
 }
 
-static void read_narrow(const struct dpe_xbar *xbar,
-			const struct xbar_reads *job)
+static TARGET void read_narrow(const struct dpe_xbar *xbar,
+			       const struct xbar_reads *job)
 {
 	for (u32 col = 0; col < job->cols; col += STRIP_PANELS * XBAR_PANEL) {
 		u32 panels = DIV_ROUND_UP(job->cols - col, XBAR_PANEL);
@@ -335,7 +381,7 @@ static void read_narrow(const struct dpe_xbar *xbar,
 }
 
 static void sum_wide(s64 *restrict sums, const s32 *restrict panel,
-		     struct shape shape, const u8 *input)
+		     size_t band_size, struct shape shape, const u8 *input)
 {
 	for (u32 plane = shape.planes; plane--;) {
 		for (int i = 0; i < XBAR_PANEL; i++)
@@ -344,10 +390,11 @@ static void sum_wide(s64 *restrict sums, const s32 *restrict panel,
 			u64 bits = input_word(shape, input, plane, word);
 
 			for (; bits; bits &= bits - 1) {
-				size_t row = word * 64 + __ffs64(bits);
+				const s32 *row = panel + word * band_size +
+						 __ffs64(bits) * XBAR_PANEL;
 
 				for (int i = 0; i < XBAR_PANEL; i++)
-					sums[i] += panel[row * XBAR_PANEL + i];
+					sums[i] += row[i];
 			}
 		}
 	}
@@ -365,11 +412,12 @@ static void read_wide(struct dpe_xbar *xbar, const struct xbar_reads *job,
 	struct shape shape = shape_of(job);
 
 	if (noise.gain > 0)
-		fill_gauss(xbar->gauss, noise.key, stride, xbar->noise);
+		fill_gauss(&xbar->gauss, noise.key, stride, xbar->noise);
 	for (u32 first = 0; first < job->cols; first += XBAR_PANEL) {
 		s64 sums[XBAR_PANEL] = {};
 
-		sum_wide(sums, &image->wide[xbar_cell(xbar, 0, first)], shape,
+		sum_wide(sums, &image->wide[xbar_cell(xbar, 0, first)],
+			 xbar_band_size(&xbar->config), shape,
 			 job->inputs + read * input_size(shape));
 		for (u32 i = 0, col = first; i < XBAR_PANEL; i++, col++) {
 			s64 level = sums[i] * unit + (1 << (XBAR_FRACTION - 1));

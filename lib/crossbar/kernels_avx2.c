@@ -3,6 +3,7 @@
 #define VECTOR_BYTES 32
 #define STRIP_PANELS 4
 #define KERNELS dpe_xbar_kernels_avx2
+#define TARGET __attribute__((target("bmi")))
 
 #include <immintrin.h>
 
@@ -25,8 +26,15 @@ KERNEL vs32 clamp_s32(vs32 x, vs32 high)
 	return (vs32)_mm256_max_epi32(below, _mm256_setzero_si256());
 }
 
+/* Gathers are slow, and nearly every index is among the last eight. */
 KERNEL vu32 look_up(const u32 *table, vu32 index)
 {
+	const int last = XBAR_GAUSS_OCTAVES - LANES32;
+	__m256i entries = _mm256_loadu_si256((const void *)(table + last));
+
+	if (likely(!_mm256_movemask_epi8((__m256i)((vs32)index < last))))
+		return (vu32)_mm256_permutevar8x32_epi32(entries,
+							 (__m256i)index);
 	return (vu32)_mm256_i32gather_epi32((const int *)table, (__m256i)index,
 					    4);
 }

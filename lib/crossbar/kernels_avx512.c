@@ -3,6 +3,7 @@
 #define VECTOR_BYTES 64
 #define STRIP_PANELS 4
 #define KERNELS dpe_xbar_kernels_avx512
+#define TARGET __attribute__((target("bmi")))
 
 #include <immintrin.h>
 
@@ -27,5 +28,7 @@ KERNEL vs32 clamp_s32(vs32 x, vs32 high)
 
 KERNEL vu32 look_up(const u32 *table, vu32 index)
 {
-	return (vu32)_mm512_i32gather_epi32((__m512i)index, table, 4);
+	return (vu32)_mm512_permutex2var_epi32(
+		_mm512_loadu_si512(table), (__m512i)index,
+		_mm512_loadu_si512(table + LANES32));
 }

@@ -19,10 +19,14 @@
 #include "crossbar.h"
 #include "random.h"
 
-/* An image is cut into panels this many columns wide, each row after row. */
+/*
+ * An image is made of patches, each the rows of one input word by a panel of
+ * columns. A read then finds a row's panels at constant offsets, and a read of
+ * few columns touches only compact memory.
+ */
+#define XBAR_WORD 64
 #define XBAR_PANEL DPE_HW_STRIDE(1)
-/* The most fraction bits of a conductance, and those of read noise. */
-#define XBAR_FRACTION 16
+#define XBAR_PATCH ((size_t)XBAR_WORD * XBAR_PANEL)
 
 /**
  * struct xbar_image - a tile as reads find it
@@ -95,12 +99,13 @@ struct xbar_reads {
 /**
  * struct xbar_kernels - the inner loops, for one instruction set
  * @uniform: draw 32 random bits for each of @count columns, whole panels
- * @gauss: the same for standard normal numbers, with XBAR_GAUSS_BITS
+ * @gauss: the same for standard normal numbers, with XBAR_FRACTION
  * @read: sum, add read noise, convert and mark erasures
  */
 struct xbar_kernels {
 	void (*uniform)(u64 key, u32 count, u32 *out);
-	void (*gauss)(const u32 *table, u64 key, u32 count, s32 *out);
+	void (*gauss)(const struct xbar_gauss *table, u64 key, u32 count,
+		      s32 *out);
 	void (*read)(struct dpe_xbar *xbar, const struct xbar_reads *job);
 };
 
@@ -124,7 +129,7 @@ struct dpe_xbar {
 	u64 clock;
 	u64 epoch;
 	struct xbar_tile *tiles;
-	u32 gauss[XBAR_GAUSS_ENTRIES];
+	struct xbar_gauss gauss;
 	u32 draws[DPE_HW_MAX_COLS];
 	s32 noise[DPE_HW_MAX_COLS];
 	s32 cells[DPE_HW_MAX_COLS];
@@ -136,10 +141,22 @@ extern const struct xbar_kernels dpe_xbar_kernels_portable;
 extern const struct xbar_kernels dpe_xbar_kernels_avx2;
 extern const struct xbar_kernels dpe_xbar_kernels_avx512;
 
+/* Return: cells in the patches of one input word. */
+static inline size_t xbar_band_size(const struct dpe_xbar_config *config)
+{
+	return (size_t)XBAR_WORD * DPE_HW_STRIDE(config->cols);
+}
+
+static inline size_t xbar_image_size(const struct dpe_xbar_config *config)
+{
+	return DPE_HW_PLANE_WORDS(config->rows) * xbar_band_size(config);
+}
+
 /* Return: where an image keeps a cell. @col is the first of a panel. */
 static inline size_t xbar_cell(const struct dpe_xbar *xbar, u32 row, u32 col)
 {
-	return (size_t)col * xbar->config.rows + (size_t)row * XBAR_PANEL;
+	return row / XBAR_WORD * xbar_band_size(&xbar->config) +
+	       col * XBAR_WORD + row % XBAR_WORD * XBAR_PANEL;
 }
 
 static inline u32 xbar_full_scale(const struct dpe_xbar *xbar)

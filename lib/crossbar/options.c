@@ -178,16 +178,16 @@ int dpe_xbar_config_set(struct dpe_xbar_config *config, const char *name,
 int dpe_xbar_config_finish(struct dpe_xbar_config *config,
 			   struct dpe_xbar_error *error)
 {
-	u64 cells = (u64)config->rows * config->cols * config->tiles;
+	u64 cells = xbar_image_size(config);
 	u32 column = config->rows * (config->levels - 1) *
 		     ((1U << config->dac_bits) - 1);
 
-	if (cells > MAX_CELLS)
+	if (cells * config->tiles > MAX_CELLS)
 		return refuse(
 			error,
-			"rows x cols x tiles is %llu cells, and the limit is %llu; this shape allows tiles=%llu",
-			cells, MAX_CELLS,
-			MAX_CELLS / config->rows / config->cols);
+			"tiles is %u, and the limit for tiles of %u x %u is %llu",
+			config->tiles, config->rows, config->cols,
+			MAX_CELLS / cells);
 	if (config->stuck_low + config->stuck_high > 1)
 		return refuse(
 			error,

@@ -5,6 +5,9 @@
 
 #include "dpe_port.h"
 
+/* Fraction bits of a normal draw, and the most of a conductance. */
+#define XBAR_FRACTION 16
+
 enum xbar_stream {
 	XBAR_STREAM_STUCK,
 	XBAR_STREAM_SHORTS,
@@ -31,19 +34,24 @@ static inline u64 xbar_key(u64 seed, u32 tile, enum xbar_stream stream)
 
 /*
  * A normal number is a sign and the point z beyond which a fraction u / 2^31 of
- * the half-normal distribution lies, for a uniform u. The table follows the
- * floating-point form of u, with XBAR_GAUSS_STEPS straight pieces in each
- * octave, so the tails are as fine as the middle: z is right to 2e-4 all the
- * way out to 6.2. An entry holds z at the start of its piece, with
- * XBAR_GAUSS_BITS fraction bits, above the drop to the next.
+ * the half-normal distribution lies, for a uniform u. Each octave of u has a
+ * cubic of its own, so the tails are as true as the middle: z is right to 0.001
+ * all the way out to 6.2. With u = 2^octave (1 + t),
+ *
+ *	z = a - t (b - t (c - t d)).
+ *
+ * Coefficients are packed in pairs, so that the table fits in four registers.
  */
 #define XBAR_GAUSS_LIMIT 6.3
-#define XBAR_GAUSS_BITS 14
-#define XBAR_GAUSS_DROP_BITS 12
-#define XBAR_GAUSS_STEP_BITS 5
-#define XBAR_GAUSS_STEPS (1 << XBAR_GAUSS_STEP_BITS)
-#define XBAR_GAUSS_ENTRIES (31 * XBAR_GAUSS_STEPS + 1)
+#define XBAR_GAUSS_OCTAVES 32
+/* Fraction bits of a; b, c, d, t and z have XBAR_FRACTION. */
+#define XBAR_GAUSS_A_BITS 13
 
-void dpe_xbar_gauss_table(u32 table[XBAR_GAUSS_ENTRIES]);
+struct xbar_gauss {
+	u32 ab[XBAR_GAUSS_OCTAVES];
+	u32 cd[XBAR_GAUSS_OCTAVES];
+};
+
+void dpe_xbar_gauss_init(struct xbar_gauss *gauss);
 
 #endif /* DPE_CROSSBAR_RANDOM_H */

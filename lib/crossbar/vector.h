@@ -21,7 +21,7 @@ typedef float vf32 __attribute__((vector_size(VECTOR_BYTES)));
 KERNEL vu16 min_u16(vu16 a, vu16 b);
 KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b);
 KERNEL vs32 clamp_s32(vs32 x, vs32 high);
-KERNEL vu32 look_up(const u32 *table, vu32 index);
+KERNEL vu32 look_up(const u32 *table, vu32 index); /* of 32 entries */
 
 KERNEL vu16 load_u16(const u16 *from)
 {
