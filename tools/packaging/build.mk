@@ -121,5 +121,5 @@ abi-check: setup-abi $(LIBDPE_SO) ## compare libdpe and the ioctls with their fr
 abi-update: setup-abi $(LIBDPE_SO) ## record an addition to the ABI
 	$(Q)tools/packaging/abi/check --update $(LIBDPE_SO) $(PUBLIC_HEADERS)
 
-check-packaging: setup-packaging ## install a clone of HEAD, and its .debs in a scratch root
-	$(Q)bats tools/packaging/tests
+check-packaging: setup-packaging lib ## install a clone of HEAD, and its .debs in a scratch root
+	$(Q)DPE_BUILD=$(abspath $(B)) bats tools/packaging/tests
