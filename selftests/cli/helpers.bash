@@ -56,11 +56,3 @@ cpu_product() {
 		}
 	}' "$1" "$2"
 }
-
-# built PATH: a file of the build directory that dpectl comes from.
-built() {
-	local program
-
-	program=$(realpath "$(command -v dpectl)")
-	echo "${program%/bin/dpectl}/$1"
-}

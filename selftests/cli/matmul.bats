@@ -104,8 +104,8 @@ failing_rows() {
 }
 
 @test "no vectors give no rows" {
-	run -0 dpectl matmul w.txt /dev/null
-	same "$output" ''
+	printf '%%%%MatrixMarket matrix array integer general\n0 3\n' >none.mtx
+	same "$(dpectl matmul w.txt none.mtx --json | jq -c '[.vectors, .results]')" '[0,[]]'
 }
 
 @test "real numbers need --quantize, and come back scaled" {

@@ -32,10 +32,10 @@ matmul plan raw rm run scrub stats sweep unload upload"
 	for command in $(commands); do
 		contains "$(dpectl "$command" --help)" \
 			"Usage: dpectl $command*Examples:*dpectl*$command"
-		contains "$(<"$(built "man/dpectl-$command.1")")" '.SH EXAMPLES'
+		contains "$(<"$DPE_BUILD/man/dpectl-$command.1")" '.SH EXAMPLES'
 	done
 	same "$(dpectl help run)" "$(dpectl run -h)"
-	same "$(groff -man -ww -z "$(built man)"/*.1 2>&1)" ''
+	same "$(groff -man -ww -z "$DPE_BUILD/man"/*.1 2>&1)" ''
 }
 
 @test "--version is the release's" {
@@ -154,7 +154,7 @@ matrices: none"
 }
 
 @test "the examples for libdpe and Python print the product" {
-	same "$("$(built examples/multiply)" sim:l1-errors=2)" "$PRODUCT"
-	same "$(PYTHONPATH=$top/lib/python DPE_LIBRARY=$(built lib/libdpe.so.1) \
+	same "$("$DPE_BUILD/examples/multiply" sim:l1-errors=2)" "$PRODUCT"
+	same "$(PYTHONPATH=$top/lib/python DPE_LIBRARY=$DPE_BUILD/lib/libdpe.so.1 \
 		/usr/bin/python3 -B "$top/tools/examples/multiply.py" sim:l1-errors=2)" "$PRODUCT"
 }

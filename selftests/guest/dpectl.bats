@@ -77,7 +77,7 @@ $tile,1,1"
 }
 
 @test "the ioctl example prints the product" {
-	same "$("$(built examples/ioctl)")" "$PRODUCT"
+	same "$("$DPE_BUILD/examples/ioctl")" "$PRODUCT"
 }
 
 @test "unload and load, and what is said in between" {

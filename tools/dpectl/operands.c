@@ -98,20 +98,13 @@ static int open_vectors(const char *spec, struct dpe_read_options options,
 	return EXIT_DONE;
 }
 
-/* Empty text has no width to compare. */
-static bool has_length(const struct dpe_reader *reader, size_t length)
-{
-	return dpe_reader_cols(reader) == length ||
-	       (!dpe_reader_cols(reader) && dpe_reader_rows(reader) <= 0);
-}
-
 int open_inputs(const char *spec, const char *name, size_t rows, size_t cols,
 		struct operand *inputs)
 {
 	int status = open_vectors(spec, read_options(0, quantize_bits), rows,
 				  inputs);
 
-	if (status || has_length(inputs->reader, rows))
+	if (status || dpe_reader_cols(inputs->reader) == rows)
 		return status;
 	return fail(
 		"%s: vectors have length %zu, but %s (%zu x %zu) takes length %zu%s",
@@ -125,7 +118,7 @@ int open_levels(const char *spec, size_t rows, struct operand *inputs)
 	int status = open_vectors(spec, read_options(DPE_READ_INT64, 0), rows,
 				  inputs);
 
-	if (status || has_length(inputs->reader, rows))
+	if (status || dpe_reader_cols(inputs->reader) == rows)
 		return status;
 	return fail("%s: vectors have length %zu, but the block has %zu rows",
 		    dpe_reader_name(inputs->reader),
