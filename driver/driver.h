@@ -1,0 +1,204 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The driver's objects. Documentation/locking.rst has the rules for them. */
+#ifndef DPE_DRIVER_H
+#define DPE_DRIVER_H
+
+#include <linux/cdev.h>
+#include <linux/completion.h>
+#include <linux/cred.h>
+#include <linux/device.h>
+#include <linux/mutex.h>
+#include <linux/pci.h>
+#include <linux/refcount.h>
+#include <linux/workqueue.h>
+#include <linux/xarray.h>
+
+#include "queue.h"
+
+/* Reasons to keep off the hardware, as bits of dpe_device.holds. */
+enum dpe_hold {
+	DPE_HOLD_GONE, /* never lifted */
+	DPE_HOLD_SLEEP,
+	DPE_HOLD_RESET,
+	DPE_HOLD_ERROR,
+};
+
+/**
+ * struct dpe_device - one crossbar
+ * @dev: /sys/class/dpe/dpeN. Its last reference frees this struct, which open
+ *	files and matrices keep alive after the hardware has gone.
+ * @cdev: /dev/dpeN
+ * @pdev: the PCI function; not to be touched once the device is gone
+ * @regs: BAR0; likewise
+ * @config: configuration space as it was after probing; likewise
+ * @geo: the geometry, read and checked once
+ * @hw_caps: DPE_HW_CAP_*
+ * @holds: bits of enum dpe_hold
+ * @released: woken when @holds changes
+ * @engine_lock: guards @engine, its matrices, @queue and the hardware
+ * @engine: encodes, decodes and recovers
+ * @queue: the way to the hardware
+ * @registry_lock: guards @matrices, @next_id and the matrices' sysfs entries
+ * @matrices: every finished matrix, by id
+ * @next_id: where the search for a free id starts
+ * @matrices_dir: parent of the matrices in sysfs
+ * @names_lock: guards @named and each matrix's name and sharing
+ * @named: the named matrices, oldest first
+ * @quota_lock: guards @usage
+ * @usage: bytes charged, by uid
+ * @max_user_memory: limit on each entry of @usage
+ * @scrub_work: the background scrub
+ * @scrub_interval: seconds between its passes, or 0 for none
+ * @debugfs: the directory of test hooks
+ */
+struct dpe_device {
+	struct device dev;
+	struct cdev cdev;
+
+	struct pci_dev *pdev;
+	void __iomem *regs;
+	struct pci_saved_state *config;
+	struct dpe_geometry geo;
+	u32 hw_caps;
+
+	unsigned long holds;
+	wait_queue_head_t released;
+
+	struct mutex engine_lock;
+	struct dpe_engine *engine;
+	struct dpe_queue queue;
+
+	struct mutex registry_lock;
+	struct xarray matrices;
+	u32 next_id;
+	struct kobject *matrices_dir;
+
+	struct mutex names_lock;
+	struct list_head named;
+
+	struct mutex quota_lock;
+	struct xarray usage;
+	unsigned long max_user_memory;
+
+	struct delayed_work scrub_work;
+	unsigned int scrub_interval;
+
+	struct dentry *debugfs;
+};
+
+/**
+ * struct dpe_matrix - an uploaded matrix
+ * @kobj: its sysfs directory; the last reference frees this struct
+ * @dpe: its device
+ * @eng: the engine's matrix
+ * @users: handles, calls in progress and the name. The last frees the tiles.
+ * @id: its index in dpe_device.matrices
+ * @owner: who created it
+ * @blocks: tiles in use, which never changes
+ * @read_back: whether it was read back at upload
+ * @charged: bytes charged to @owner
+ * @in_sysfs: whether @kobj is visible; under registry_lock
+ * @named: entry in dpe_device.named; under names_lock
+ * @name: empty if it has none; under names_lock
+ * @share: DPE_SHARE_*; under names_lock
+ * @destroy_work: wipes its tiles where no signal can cut that short
+ * @destroyed: completed by @destroy_work
+ */
+struct dpe_matrix {
+	struct kobject kobj;
+	struct dpe_device *dpe;
+	struct dpe_eng_matrix *eng;
+	refcount_t users;
+	u32 id;
+	kuid_t owner;
+	u32 blocks;
+	bool read_back;
+	size_t charged;
+	bool in_sysfs;
+	struct list_head named;
+	char name[DPE_NAME_SIZE];
+	u32 share;
+	struct work_struct destroy_work;
+	struct completion destroyed;
+};
+
+static inline struct dpe_device *to_dpe(struct device *dev)
+{
+	return container_of(dev, struct dpe_device, dev);
+}
+
+static inline bool dpe_is_gone(const struct dpe_device *dpe)
+{
+	return test_bit(DPE_HOLD_GONE, &dpe->holds);
+}
+
+/* main.c */
+extern struct workqueue_struct *dpe_wq;
+extern enum dpe_simd dpe_simd_level;
+
+/* pci.c */
+extern struct pci_driver dpe_pci_driver;
+int dpe_pci_reset(struct dpe_device *dpe);
+
+/* device.c */
+int dpe_class_register(void);
+void dpe_class_unregister(void);
+struct dpe_device *dpe_device_alloc(struct pci_dev *pdev);
+int dpe_device_register(struct dpe_device *dpe);
+void dpe_device_unregister(struct dpe_device *dpe);
+int dpe_device_query(struct dpe_device *dpe, struct dpe_device_info *info);
+
+/* access.c */
+void dpe_hold(struct dpe_device *dpe, enum dpe_hold reason);
+void dpe_unhold(struct dpe_device *dpe, enum dpe_hold reason);
+int dpe_make_ready(struct dpe_device *dpe);
+int dpe_with_hardware(struct dpe_device *dpe, int (*step)(void *data),
+		      void *data);
+
+/* matrix.c */
+struct dpe_matrix *dpe_matrix_upload(struct dpe_device *dpe,
+				     struct dpe_matrix_create *args);
+void dpe_matrix_put(struct dpe_matrix *matrix);
+void dpe_matrix_put_async(struct dpe_matrix *matrix);
+struct dpe_matrix *dpe_matrix_get_next(struct dpe_device *dpe,
+				       unsigned long *id);
+void dpe_matrices_hide(struct dpe_device *dpe);
+int dpe_matrix_query(struct dpe_matrix *matrix, struct dpe_matrix_info *info);
+
+/* names.c */
+int dpe_name_set(struct dpe_matrix *matrix, const char *name, u32 share);
+struct dpe_matrix *dpe_name_lookup(struct dpe_device *dpe, const char *name);
+int dpe_name_remove(struct dpe_device *dpe, const char *name);
+bool dpe_name_describe(struct dpe_matrix *matrix,
+		       struct dpe_matrix_entry *entry);
+u32 dpe_names_list(struct dpe_device *dpe, struct dpe_matrix_entry *entries,
+		   u32 capacity);
+void dpe_names_clear(struct dpe_device *dpe);
+
+/* quota.c */
+int dpe_quota_charge(struct dpe_matrix *matrix, size_t bytes);
+void dpe_quota_release(struct dpe_matrix *matrix);
+
+/* scrub.c */
+int dpe_scrub_matrix(struct dpe_matrix *matrix, struct dpe_counters *counters);
+void dpe_scrub_init(struct dpe_device *dpe);
+int dpe_scrub_set_interval(struct dpe_device *dpe, unsigned int seconds);
+
+/* health.c */
+void dpe_health_event(void *host, const struct dpe_event *event);
+void dpe_health_run(struct dpe_matrix *matrix,
+		    const struct dpe_counters *counters, int err);
+
+/* file.c */
+extern const struct file_operations dpe_fops;
+
+/* sysfs.c */
+extern const struct attribute_group *dpe_device_groups[];
+extern const struct kobj_type dpe_matrix_ktype;
+
+/* debugfs.c */
+void dpe_debugfs_init(void);
+void dpe_debugfs_exit(void);
+void dpe_debugfs_add(struct dpe_device *dpe);
+
+#endif /* DPE_DRIVER_H */

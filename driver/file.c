@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The character device, and the handles of an open file. */
+#include <linux/fs.h>
+#include <linux/module.h>
+
+#include "file.h"
+
+/* A reserved handle counts against the limit, but other threads cannot use it. */
+int dpe_handle_reserve(struct dpe_file *file, u32 *handle)
+{
+	u32 id;
+	int err;
+
+	err = xa_alloc(&file->handles, &id, NULL, XA_LIMIT(1, DPE_MAX_HANDLES),
+		       GFP_KERNEL_ACCOUNT);
+	if (err)
+		return err == -EBUSY ? -EMFILE : err;
+	*handle = id;
+	return 0;
+}
+
+/* The caller's reference passes to the reserved @handle; nothing is allocated. */
+void dpe_handle_install(struct dpe_file *file, u32 handle,
+			struct dpe_matrix *matrix)
+{
+	xa_store(&file->handles, handle, matrix, GFP_KERNEL);
+}
+
+void dpe_handle_cancel(struct dpe_file *file, u32 handle)
+{
+	xa_release(&file->handles, handle);
+}
+
+/* Return: a new reference to the matrix of @handle, or NULL. */
+struct dpe_matrix *dpe_handle_get(struct dpe_file *file, u32 handle)
+{
+	struct dpe_matrix *matrix;
+
+	xa_lock(&file->handles);
+	matrix = xa_load(&file->handles, handle);
+	if (matrix)
+		refcount_inc(&matrix->users);
+	xa_unlock(&file->handles);
+	return matrix;
+}
+
+int dpe_handle_close(struct dpe_file *file, u32 handle)
+{
+	struct dpe_matrix *matrix;
+
+	/* Erasing blindly could take away another thread's reservation. */
+	xa_lock(&file->handles);
+	matrix = xa_load(&file->handles, handle);
+	if (matrix)
+		__xa_erase(&file->handles, handle);
+	xa_unlock(&file->handles);
+
+	if (!matrix)
+		return -EBADF;
+	dpe_matrix_put(matrix);
+	return 0;
+}
+
+static int dpe_open(struct inode *inode, struct file *filp)
+{
+	struct dpe_device *dpe = container_of(inode->i_cdev, struct dpe_device,
+					      cdev);
+	struct dpe_file *file;
+
+	if (dpe_is_gone(dpe))
+		return -ENODEV;
+
+	file = kzalloc(sizeof(*file), GFP_KERNEL_ACCOUNT);
+	if (!file)
+		return -ENOMEM;
+	file->dpe = dpe;
+	xa_init_flags(&file->handles, XA_FLAGS_ALLOC1 | XA_FLAGS_ACCOUNT);
+	filp->private_data = file;
+	return nonseekable_open(inode, filp);
+}
+
+static int dpe_release(struct inode *inode, struct file *filp)
+{
+	struct dpe_file *file = filp->private_data;
+	struct dpe_matrix *matrix;
+	unsigned long handle;
+
+	xa_for_each(&file->handles, handle, matrix)
+		dpe_matrix_put(matrix);
+	xa_destroy(&file->handles);
+	kfree(file);
+	return 0;
+}
+
+const struct file_operations dpe_fops = {
+	.owner = THIS_MODULE,
+	.open = dpe_open,
+	.release = dpe_release,
+	.unlocked_ioctl = dpe_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};

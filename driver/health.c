@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Telling of the array's health. Tracepoints get everything. Each kind of log
+ * line has its own rate limit, so that corrections cannot drown a failure.
+ */
+#include "driver.h"
+
+#define CREATE_TRACE_POINTS
+#include "trace.h"
+
+void dpe_health_event(void *host, const struct dpe_event *event)
+{
+	struct dpe_device *dpe = host;
+	struct device *dev = &dpe->dev;
+	u32 id = event->matrix_id;
+
+	trace_dpe_health(dpe, event);
+
+	switch (event->kind) {
+	case DPE_EVENT_DEFECTS:
+		/* Nearly every tile of a real array has some. */
+		break;
+	case DPE_EVENT_SHORTS:
+		dev_info_ratelimited(
+			dev, "matrix %u: tile %u has %u shorted columns\n", id,
+			event->tile, event->value);
+		break;
+	case DPE_EVENT_REPROGRAM:
+		dev_info_ratelimited(dev, "matrix %u: tile %u reprogrammed\n",
+				     id, event->tile);
+		break;
+	case DPE_EVENT_MOVE:
+		dev_notice_ratelimited(
+			dev, "matrix %u: tile %u replaced by tile %u\n", id,
+			event->tile, event->value);
+		break;
+	case DPE_EVENT_DRIVE:
+		dev_info_ratelimited(dev,
+				     "matrix %u: driving %u rows at once\n", id,
+				     event->value);
+		break;
+	}
+}
+
+void dpe_health_run(struct dpe_matrix *matrix,
+		    const struct dpe_counters *counters, int err)
+{
+	struct device *dev = &matrix->dpe->dev;
+
+	trace_dpe_run(matrix, counters, err);
+
+	if (counters->failed)
+		dev_warn_ratelimited(dev,
+				     "matrix %u: %llu of %llu vectors failed\n",
+				     matrix->id, counters->failed,
+				     counters->vectors);
+	else if (counters->corrected || counters->recovered)
+		dev_info_ratelimited(
+			dev,
+			"matrix %u: %llu vectors corrected, %llu recovered\n",
+			matrix->id, counters->corrected, counters->recovered);
+}

@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What all ioctls have in common, driven by a table of their structs. */
+#include <linux/nospec.h>
+#include <linux/sizes.h>
+
+#include "file.h"
+
+/* The longest struct that is examined, whatever the page size. */
+#define DPE_MAX_ARGS_SIZE SZ_4K
+
+/**
+ * struct dpe_ioctl_desc - one ioctl
+ * @handler: does the work, once all of the following has been checked
+ * @flags: the flags that it knows
+ * @size: bytes in its struct
+ * @min_size: bytes in the first version of its struct
+ * @handle: offset of the handle to look up for @handler, or 0
+ * @reserved: offset of a __u32 that must be zero, or 0
+ * @outputs: offset from which the struct is written back, or 0
+ */
+struct dpe_ioctl_desc {
+	int (*handler)(struct dpe_call *call);
+	u32 flags;
+	u16 size;
+	u16 min_size;
+	u16 handle;
+	u16 reserved;
+	u16 outputs;
+};
+
+/* @last is the struct's last member in its first version, and stays so. */
+#define DPE_ARGS(name, last)                                            \
+	.handler = dpe_ioctl_##name, .size = sizeof(struct dpe_##name), \
+	.min_size = offsetofend(struct dpe_##name, last)
+
+static const struct dpe_ioctl_desc dpe_ioctls[] = {
+	[_IOC_NR(DPE_DEVICE_INFO)] = {
+		DPE_ARGS(device_info, out_counters),
+		.outputs = offsetof(struct dpe_device_info, out_caps),
+	},
+	[_IOC_NR(DPE_MATRIX_CREATE)] = {
+		DPE_ARGS(matrix_create, out_refusal),
+		.flags = DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK,
+		.reserved = offsetof(struct dpe_matrix_create, reserved),
+		.outputs = offsetof(struct dpe_matrix_create, out_handle),
+	},
+	[_IOC_NR(DPE_MATRIX_NAME)] = {
+		DPE_ARGS(matrix_name, name),
+		.flags = DPE_SHARE_USE | DPE_SHARE_REMOVE,
+		.handle = offsetof(struct dpe_matrix_name, handle),
+		.reserved = offsetof(struct dpe_matrix_name, reserved),
+	},
+	[_IOC_NR(DPE_MATRIX_OPEN)] = {
+		DPE_ARGS(matrix_open, reserved),
+		.reserved = offsetof(struct dpe_matrix_open, reserved),
+		.outputs = offsetof(struct dpe_matrix_open, out_handle),
+	},
+	[_IOC_NR(DPE_MATRIX_CLOSE)] = {
+		DPE_ARGS(matrix_close, reserved),
+		.reserved = offsetof(struct dpe_matrix_close, reserved),
+	},
+	[_IOC_NR(DPE_MATRIX_REMOVE)] = {
+		DPE_ARGS(matrix_remove, name),
+	},
+	[_IOC_NR(DPE_MATRIX_LIST)] = {
+		DPE_ARGS(matrix_list, out_count),
+		.outputs = offsetof(struct dpe_matrix_list, out_count),
+	},
+	[_IOC_NR(DPE_MATRIX_INFO)] = {
+		DPE_ARGS(matrix_info, out_counters),
+		.handle = offsetof(struct dpe_matrix_info, handle),
+		.outputs = offsetof(struct dpe_matrix_info, out_blocks),
+	},
+	[_IOC_NR(DPE_RUN)] = {
+		DPE_ARGS(run, out_refusal),
+		.flags = DPE_RUN_NO_RECOVER | DPE_RUN_NO_VERIFY |
+			 DPE_RUN_KEEP_FAILED,
+		.handle = offsetof(struct dpe_run, handle),
+		.outputs = offsetof(struct dpe_run, out_counters),
+	},
+	[_IOC_NR(DPE_READ_RAW)] = {
+		DPE_ARGS(read_raw, out_refusal),
+		.handle = offsetof(struct dpe_read_raw, handle),
+		.reserved = offsetof(struct dpe_read_raw, reserved),
+		.outputs = offsetof(struct dpe_read_raw, out_refusal),
+	},
+	[_IOC_NR(DPE_SCRUB)] = {
+		DPE_ARGS(scrub, out_counters),
+		.handle = offsetof(struct dpe_scrub, handle),
+		.reserved = offsetof(struct dpe_scrub, reserved),
+		.outputs = offsetof(struct dpe_scrub, out_counters),
+	},
+	[_IOC_NR(DPE_TILE_INFO)] = {
+		DPE_ARGS(tile_info, out_shorts),
+		.outputs = offsetof(struct dpe_tile_info, out_corrections),
+	},
+	[_IOC_NR(DPE_INJECT)] = {
+		DPE_ARGS(inject, value),
+	},
+};
+
+static const struct dpe_ioctl_desc *dpe_ioctl_find(unsigned int cmd)
+{
+	unsigned int nr = _IOC_NR(cmd);
+
+	if (cmd != _IO(DPE_IOCTL_TYPE, nr) || nr >= ARRAY_SIZE(dpe_ioctls))
+		return NULL;
+	return &dpe_ioctls[array_index_nospec(nr, ARRAY_SIZE(dpe_ioctls))];
+}
+
+static void *dpe_member(struct dpe_call *call, size_t offset)
+{
+	return (char *)&call->args + offset;
+}
+
+static int dpe_read_args(struct dpe_call *call,
+			 const struct dpe_ioctl_desc *desc, void __user *arg)
+{
+	u32 size;
+
+	if (get_user(size, (u32 __user *)arg))
+		return -EFAULT;
+	if (size < desc->min_size)
+		return -EINVAL;
+	if (size > DPE_MAX_ARGS_SIZE)
+		return -E2BIG;
+
+	/* The size is not read again, so the caller cannot change it under us. */
+	call->args.header.size = min_t(u32, size, desc->size);
+	return copy_struct_from_user(dpe_member(call, sizeof(size)),
+				     desc->size - sizeof(size),
+				     arg + sizeof(size), size - sizeof(size));
+}
+
+static int dpe_write_args(struct dpe_call *call,
+			  const struct dpe_ioctl_desc *desc, void __user *arg)
+{
+	if (!desc->outputs)
+		return 0;
+	if (copy_to_user(arg + desc->outputs, dpe_member(call, desc->outputs),
+			 call->args.header.size - desc->outputs))
+		return -EFAULT;
+	return 0;
+}
+
+static int dpe_dispatch(struct dpe_call *call,
+			const struct dpe_ioctl_desc *desc)
+{
+	const u32 *reserved = dpe_member(call, desc->reserved);
+	const u32 *handle = dpe_member(call, desc->handle);
+	bool dirty = desc->reserved && *reserved;
+
+	if (desc->outputs)
+		memset(dpe_member(call, desc->outputs), 0,
+		       desc->size - desc->outputs);
+
+	if (dirty || call->args.header.flags & ~desc->flags)
+		return -EINVAL;
+	if (dpe_is_gone(call->dpe))
+		return -ENODEV;
+	if (desc->handle) {
+		call->matrix = dpe_handle_get(call->file, *handle);
+		if (!call->matrix)
+			return -EBADF;
+	}
+	return desc->handler(call);
+}
+
+static void dpe_finish(struct dpe_call *call, int err)
+{
+	if (call->new_handle && !err) {
+		dpe_handle_install(call->file, call->new_handle, call->matrix);
+		return;
+	}
+	if (call->new_handle)
+		dpe_handle_cancel(call->file, call->new_handle);
+	if (call->matrix)
+		dpe_matrix_put(call->matrix);
+}
+
+long dpe_ioctl(struct file *filp, unsigned int cmd, unsigned long arg)
+{
+	const struct dpe_ioctl_desc *desc = dpe_ioctl_find(cmd);
+	struct dpe_file *file = filp->private_data;
+	struct dpe_call call = { .file = file, .dpe = file->dpe };
+	void __user *user_args = (void __user *)arg;
+	int err;
+
+	if (!desc)
+		return -ENOTTY;
+	err = dpe_read_args(&call, desc, user_args);
+	if (err)
+		return err;
+
+	/* The outputs of a failed call say why it failed and how far it got. */
+	err = dpe_dispatch(&call, desc);
+	if (dpe_write_args(&call, desc, user_args))
+		err = -EFAULT;
+	dpe_finish(&call, err);
+	return err;
+}

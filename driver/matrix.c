@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The life of a matrix: upload, references and destruction. */
+#include <linux/uaccess.h>
+
+#include "driver.h"
+#include "trace.h"
+
+struct dpe_upload {
+	struct dpe_matrix *matrix;
+	struct dpe_matrix_create *args;
+	void *data;
+	struct dpe_matrix_info info;
+};
+
+/* Context: under registry_lock. It waits for readers of the sysfs files. */
+static void dpe_matrix_hide(struct dpe_matrix *matrix)
+{
+	if (matrix->in_sysfs)
+		kobject_del(&matrix->kobj);
+	matrix->in_sysfs = false;
+}
+
+void dpe_matrices_hide(struct dpe_device *dpe)
+{
+	struct dpe_matrix *matrix;
+	unsigned long id;
+
+	mutex_lock(&dpe->registry_lock);
+	xa_for_each(&dpe->matrices, id, matrix)
+		dpe_matrix_hide(matrix);
+	mutex_unlock(&dpe->registry_lock);
+}
+
+/*
+ * A stopped queue fails every wipe, but the reset that follows blanks all
+ * tiles. Make that reset now, unless the device is held.
+ */
+static void dpe_matrix_wipe(struct dpe_matrix *matrix)
+{
+	struct dpe_device *dpe = matrix->dpe;
+
+	mutex_lock(&dpe->engine_lock);
+	if (dpe_eng_matrix_destroy(matrix->eng))
+		dpe_make_ready(dpe);
+	mutex_unlock(&dpe->engine_lock);
+	trace_dpe_matrix_destroy(matrix);
+}
+
+static void dpe_matrix_destroy(struct work_struct *work)
+{
+	struct dpe_matrix *matrix = container_of(work, struct dpe_matrix,
+						 destroy_work);
+	struct dpe_device *dpe = matrix->dpe;
+
+	mutex_lock(&dpe->registry_lock);
+	dpe_matrix_hide(matrix);
+	xa_erase(&dpe->matrices, matrix->id);
+	mutex_unlock(&dpe->registry_lock);
+
+	if (matrix->eng)
+		dpe_matrix_wipe(matrix);
+	dpe_quota_release(matrix);
+	complete(&matrix->destroyed);
+	kobject_put(&matrix->kobj);
+}
+
+/* Drop a reference. If it is the last, the tiles are freed soon after. */
+void dpe_matrix_put_async(struct dpe_matrix *matrix)
+{
+	if (refcount_dec_and_test(&matrix->users))
+		queue_work(dpe_wq, &matrix->destroy_work);
+}
+
+/* The same, but the tiles are free on return unless the caller is killed. */
+void dpe_matrix_put(struct dpe_matrix *matrix)
+{
+	if (!refcount_dec_and_test(&matrix->users))
+		return;
+
+	kobject_get(&matrix->kobj);
+	queue_work(dpe_wq, &matrix->destroy_work);
+	wait_for_completion_killable(&matrix->destroyed);
+	kobject_put(&matrix->kobj);
+}
+
+/* Return: a reference to the first matrix after *@id, which is updated, or NULL. */
+struct dpe_matrix *dpe_matrix_get_next(struct dpe_device *dpe,
+				       unsigned long *id)
+{
+	struct dpe_matrix *matrix;
+
+	mutex_lock(&dpe->registry_lock);
+	do {
+		matrix = xa_find_after(&dpe->matrices, id, ULONG_MAX,
+				       XA_PRESENT);
+	} while (matrix && !refcount_inc_not_zero(&matrix->users));
+	mutex_unlock(&dpe->registry_lock);
+	return matrix;
+}
+
+/* Set the out_ members of @info. Return: 0 or -EINTR. */
+int dpe_matrix_query(struct dpe_matrix *matrix, struct dpe_matrix_info *info)
+{
+	if (mutex_lock_killable(&matrix->dpe->engine_lock))
+		return -EINTR;
+	dpe_eng_matrix_info(matrix->eng, info);
+	mutex_unlock(&matrix->dpe->engine_lock);
+
+	dpe_name_describe(matrix, &info->out_entry);
+	return 0;
+}
+
+/* The id is reserved, but leads to no matrix until dpe_matrix_publish(). */
+static int dpe_reserve_id(struct dpe_device *dpe, u32 *id)
+{
+	int err;
+
+	if (mutex_lock_killable(&dpe->registry_lock))
+		return -EINTR;
+	err = xa_alloc_cyclic(&dpe->matrices, id, NULL, xa_limit_31b,
+			      &dpe->next_id, GFP_KERNEL_ACCOUNT);
+	mutex_unlock(&dpe->registry_lock);
+	return min(err, 0);
+}
+
+static struct dpe_matrix *dpe_matrix_alloc(struct dpe_device *dpe)
+{
+	struct dpe_matrix *matrix;
+	int err;
+
+	matrix = kzalloc(sizeof(*matrix), GFP_KERNEL_ACCOUNT);
+	if (!matrix)
+		return ERR_PTR(-ENOMEM);
+
+	err = dpe_reserve_id(dpe, &matrix->id);
+	if (err) {
+		kfree(matrix);
+		return ERR_PTR(err);
+	}
+
+	get_device(&dpe->dev);
+	matrix->dpe = dpe;
+	matrix->owner = current_euid();
+	refcount_set(&matrix->users, 1);
+	INIT_LIST_HEAD(&matrix->named);
+	INIT_WORK(&matrix->destroy_work, dpe_matrix_destroy);
+	init_completion(&matrix->destroyed);
+	kobject_init(&matrix->kobj, &dpe_matrix_ktype);
+	return matrix;
+}
+
+static int dpe_upload_step(void *data)
+{
+	struct dpe_upload *upload = data;
+	struct dpe_matrix *matrix = upload->matrix;
+	struct dpe_eng_matrix *eng;
+	int err;
+
+	err = dpe_eng_matrix_create(matrix->dpe->engine, upload->args,
+				    upload->data, matrix->id, &eng);
+	if (err)
+		return err;
+
+	matrix->eng = eng;
+	dpe_eng_matrix_info(eng, &upload->info);
+	return 0;
+}
+
+/* The staged weights are charged first, so that a huge request costs nothing. */
+static int dpe_matrix_fill(struct dpe_matrix *matrix,
+			   struct dpe_matrix_create *args, size_t size)
+{
+	struct dpe_upload upload = { .matrix = matrix, .args = args };
+	int err;
+
+	err = dpe_quota_charge(matrix, size);
+	if (err)
+		return err;
+
+	upload.data = kvmalloc(size, GFP_KERNEL_ACCOUNT | __GFP_NOWARN);
+	if (!upload.data)
+		return -ENOMEM;
+	if (copy_from_user(upload.data, u64_to_user_ptr(args->data), size))
+		err = -EFAULT;
+	else
+		err = dpe_with_hardware(matrix->dpe, dpe_upload_step, &upload);
+	kvfree(upload.data);
+	if (err)
+		return err;
+
+	matrix->blocks = upload.info.out_blocks;
+	matrix->read_back = !(args->flags & DPE_CREATE_NO_READBACK);
+	trace_dpe_matrix_create(matrix, &upload.info);
+	return dpe_quota_charge(matrix, upload.info.out_memory);
+}
+
+static int dpe_matrix_publish(struct dpe_matrix *matrix)
+{
+	struct dpe_device *dpe = matrix->dpe;
+	int err = -ENODEV;
+
+	if (mutex_lock_killable(&dpe->registry_lock))
+		return -EINTR;
+
+	/* Removal sets the flag before it takes this lock to hide all matrices. */
+	if (!dpe_is_gone(dpe))
+		err = kobject_add(&matrix->kobj, dpe->matrices_dir, "%u",
+				  matrix->id);
+	if (!err) {
+		matrix->in_sysfs = true;
+		/* A reserved entry takes no allocation. */
+		xa_store(&dpe->matrices, matrix->id, matrix, GFP_KERNEL);
+	}
+	mutex_unlock(&dpe->registry_lock);
+	return err;
+}
+
+/**
+ * dpe_matrix_upload() - make a matrix from weights in the caller's memory
+ * @dpe: the device
+ * @args: as for DPE_MATRIX_CREATE; its out_refusal is set
+ *
+ * Return: the matrix, with one reference, or an ERR_PTR(), with no tile held.
+ */
+struct dpe_matrix *dpe_matrix_upload(struct dpe_device *dpe,
+				     struct dpe_matrix_create *args)
+{
+	struct dpe_matrix *matrix;
+	size_t size;
+	int err;
+
+	err = dpe_eng_matrix_check(dpe->engine, args, &size);
+	if (err)
+		return ERR_PTR(err);
+
+	matrix = dpe_matrix_alloc(dpe);
+	if (IS_ERR(matrix))
+		return matrix;
+
+	err = dpe_matrix_fill(matrix, args, size);
+	if (!err)
+		err = dpe_matrix_publish(matrix);
+	if (err) {
+		dpe_matrix_put(matrix);
+		return ERR_PTR(err);
+	}
+	return matrix;
+}
