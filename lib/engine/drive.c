@@ -112,10 +112,21 @@ static bool fails_often(const struct dpe_tally *tally, u32 tolerance)
 	       tally->failed * tolerance > tally->tried;
 }
 
+/* Whether even the lightest reads nearly all fail, so that load is not the cause. */
+bool dpe_drive_hopeless(const struct dpe_drive *drive)
+{
+	const struct dpe_tally *lightest = &drive->classes[1];
+
+	return lightest->tried >= EVIDENCE &&
+	       8 * lightest->failed > 7 * lightest->tried;
+}
+
 static u32 next_limit(const struct dpe_drive *drive, u32 tolerance)
 {
 	u32 reach = drive->limit;
 
+	if (dpe_drive_hopeless(drive))
+		return drive->top;
 	if (drive->classes[reach].tried >= EVIDENCE ||
 	    drive->recent.tried >= PATIENCE)
 		reach += drive->recent.failed ? 1 : 4;

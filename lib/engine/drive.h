@@ -46,6 +46,7 @@ struct dpe_drive_plan dpe_drive_plan(const struct dpe_drive *drive, bool learnt,
 				     u32 max_input_sum, u32 input_bits);
 u32 dpe_drive_class(u32 rows, u32 planes);
 bool dpe_drive_try_reread(struct dpe_drive *drive);
+bool dpe_drive_hopeless(const struct dpe_drive *drive);
 bool dpe_drive_adapt(struct dpe_drive *drive, struct dpe_tally batch,
 		     bool checksummed);
 

@@ -5,8 +5,8 @@
  *
  * A read is halved at most 15 times (3 for its planes and 12 for its rows), the
  * smallest is tried SMALLEST_TRIES times, and a step repairs a block for it at
- * most DPE_MAX_STRIKES times. So the work on a vector is bounded, and since the
- * first read to run out fails the vector, it is least on a hopeless device.
+ * most DPE_MAX_STRIKES times. So the work on a vector is bounded. Where repairs
+ * are used up and even single rows fail, a rejected read fails its vector at once.
  */
 #include "step.h"
 
@@ -84,7 +84,9 @@ void dpe_retry(struct dpe_step *step, u32 block, struct dpe_read read,
 	read.tries++;
 
 	if (erased > matrix->code.erasures ||
-	    (smallest && read.tries >= SMALLEST_TRIES)) {
+	    (smallest && read.tries >= SMALLEST_TRIES) ||
+	    (matrix->blocks[block].strikes == DPE_MAX_STRIKES &&
+	     dpe_drive_hopeless(&matrix->drive))) {
 		if (!retry_after_repair(step, block, read))
 			give_up(step, &read);
 	} else if (smallest ||

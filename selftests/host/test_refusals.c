@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* What libdpe refuses: one line with what, where and the limit, and no tile held. */
+#include <errno.h>
+#include <string.h>
+
+#include "trial.h"
+
+static const int64_t zeros[600 * 40];
+
+static void assert_refused(const char *options, struct dpe_array weights,
+			   struct dpe_upload_options settings, int err,
+			   const char *message)
+{
+	struct dpe_device *device = trial_device(options);
+	int tiles = workload_free_tiles(device);
+	struct dpe_matrix *matrix;
+
+	settings.size = sizeof(settings);
+	assert_int_equal(dpe_upload(device, &weights, &settings, &matrix), err);
+	if (!strstr(dpe_last_error(), message) ||
+	    strchr(dpe_last_error(), '\n'))
+		fail_msg("'%s' lacks '%s'", dpe_last_error(), message);
+	assert_null(matrix);
+	assert_int_equal(workload_free_tiles(device), tiles);
+	dpe_close(device);
+}
+
+#define ARRAY(data, rows, cols) \
+	((struct dpe_array){ data, rows, cols, DPE_I64 })
+#define WITH(...) ((struct dpe_upload_options){ __VA_ARGS__ })
+
+static void test_weights_out_of_range(void **state)
+{
+	static const int64_t wide[] = { 0, 1, 2, 65536 };
+	static const int64_t mixed[] = { -1, 40000 };
+	static const int64_t small[] = { 7, -8, 8, 0 };
+	static const uint64_t huge[] = { UINT64_MAX };
+
+	(void)state;
+	assert_refused(
+		"", ARRAY(wide, 2, 2), WITH(), -ERANGE,
+		"weight 65536 at row 1, column 1 (counting from 0) is out of range: values must fit in 16 bits");
+	assert_refused("", ARRAY(mixed, 1, 2), WITH(), -ERANGE,
+		       "weight 40000 at row 0, column 1");
+	assert_refused("", (struct dpe_array){ huge, 1, 1, DPE_U64 }, WITH(),
+		       -ERANGE, "weight 18446744073709551615 at row 0");
+	assert_refused(
+		"", ARRAY(small, 2, 2), WITH(.bits = 4), -ERANGE,
+		"weight 8 at row 1, column 0 (counting from 0) is out of range: a 4-bit weight is at most 7");
+	assert_refused("", ARRAY(small, 2, 2), WITH(.bits = 17), -EINVAL,
+		       "1 to 16 bits");
+}
+
+static void test_shapes(void **state)
+{
+	(void)state;
+	assert_refused("", ARRAY(zeros, 0, 3), WITH(), -EINVAL, "empty");
+	assert_refused("", ARRAY(zeros, 3, 0), WITH(), -EINVAL, "empty");
+	assert_refused("tiles=4", ARRAY(zeros, 600, 40), WITH(), -ENOSPC,
+		       "needs at least 5 tiles, and 4 of 4 are free");
+	assert_refused("tiles=9", ARRAY(zeros, 600, 40), WITH(.bits = 8),
+		       -ENOSPC, "needs at least 10 tiles, and 9 of 9 are free");
+	assert_refused("tiles=4", ARRAY(zeros, 1, 1), WITH(.spare_tiles = 4),
+		       -ENOSPC, "at least 5 tiles");
+}
+
+static void test_codes(void **state)
+{
+	(void)state;
+	assert_refused("", ARRAY(zeros, 2, 2), WITH(.code = "golay"), -EINVAL,
+		       "golay");
+	assert_refused("cols=4", ARRAY(zeros, 2, 2), WITH(), -EDOM, "dected");
+	assert_refused(
+		"levels=16,adc-bits=3", ARRAY(zeros, 2, 2), WITH(), -EDOM,
+		"a sample of 15, but the ADC and the code take at most 7");
+}
+
+static void test_encoded_matrices(void **state)
+{
+	static const int64_t odd[] = { 1, 1, 0, 1, 0, 0 };
+	static const int64_t high[] = { 1, 1, 4 };
+	const struct dpe_upload_options parity =
+		WITH(.flags = DPE_CREATE_ENCODED, .code = "parity");
+
+	(void)state;
+	assert_refused("", ARRAY(odd, 2, 3), parity, -EILSEQ,
+		       "row 1 (counting from 0) is no codeword of parity");
+	assert_refused("", ARRAY(high, 1, 3), parity, -ERANGE,
+		       "cell 4 at row 0, column 2");
+	assert_refused("", ARRAY(zeros, 1, 129), parity, -E2BIG,
+		       "must fit in a tile of 128");
+	assert_refused("", ARRAY(odd, 1, 3),
+		       WITH(.flags = DPE_CREATE_ENCODED, .code = "parity",
+			    .data_cols = 1),
+		       -EINVAL, "expected 2");
+}
+
+static void test_inputs(void **state)
+{
+	static const int64_t wide[] = { 0, 0, 0, -32769 };
+	const struct dpe_run_options later = { .size = sizeof(later),
+					       .first_row = 100 };
+	struct trial trial = trial_open("", NULL, WORKLOAD_INT8(2, 3, 1));
+	int64_t y[6];
+
+	(void)state;
+	assert_int_equal(dpe_multiply(trial.matrix, &ARRAY(wide, 1, 3), NULL, y,
+				      NULL, NULL),
+			 -EINVAL);
+	assert_string_equal(
+		dpe_last_error(),
+		"the shapes do not match: input vectors have 3 elements, and the 2 x 3 matrix takes 2");
+	assert_int_equal(dpe_multiply(trial.matrix, &ARRAY(wide, 2, 2), &later,
+				      y, NULL, NULL),
+			 -ERANGE);
+	assert_non_null(
+		strstr(dpe_last_error(), "input -32769 at row 101, column 1"));
+	assert_int_equal(dpe_multiply(trial.matrix, &ARRAY(NULL, 0, 2), NULL,
+				      NULL, NULL, NULL),
+			 0);
+	trial_close(&trial);
+}
+
+static void test_options_can_grow(void **state)
+{
+	struct {
+		struct dpe_run_options known;
+		uint64_t later;
+	} options = { .known.size = sizeof(options) };
+	struct trial trial = trial_open("", NULL, WORKLOAD_INT8(2, 3, 1));
+	const struct dpe_array *x = &trial.work->inputs;
+	int64_t y[3];
+
+	(void)state;
+	assert_int_equal(dpe_multiply(trial.matrix, x, &options.known, y, NULL,
+				      NULL),
+			 0);
+	options.later = 1;
+	assert_int_equal(dpe_multiply(trial.matrix, x, &options.known, y, NULL,
+				      NULL),
+			 -E2BIG);
+	options.known.size = 0;
+	assert_int_equal(dpe_multiply(trial.matrix, x, &options.known, y, NULL,
+				      NULL),
+			 -EINVAL);
+	trial_close(&trial);
+}
+
+static void test_opening_something_else(void **state)
+{
+	struct dpe_device *device;
+
+	(void)state;
+	assert_int_equal(dpe_open("/dev/null", &device), -ENOTTY);
+	assert_string_equal(dpe_last_error(), "/dev/null is not a dpe device");
+	assert_int_equal(dpe_open("/", &device), -ENOTTY);
+	assert_int_equal(dpe_open("sim:colour=red", &device), -EINVAL);
+	assert_non_null(strstr(dpe_last_error(), "colour"));
+	assert_null(device);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(test_weights_out_of_range),
+		cmocka_unit_test(test_shapes),
+		cmocka_unit_test(test_codes),
+		cmocka_unit_test(test_encoded_matrices),
+		cmocka_unit_test(test_inputs),
+		cmocka_unit_test(test_options_can_grow),
+		cmocka_unit_test(test_opening_something_else),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
