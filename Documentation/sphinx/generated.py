@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
+# docutils comes without type annotations.
+# mypy: disable-error-code="import"
 """Directives for the parts of the manual whose source is the code.
 
 ``.. c-header:: PATH`` documents a header from its kernel-doc comments.
@@ -86,7 +88,7 @@ class Generated(SphinxDirective):
         section.document = self.state.document
         lines = StringList(text.splitlines(), source)
         nested_parse_with_titles(self.state, lines, section)
-        return section.children
+        return list(section.children)
 
 
 class CHeader(Generated):

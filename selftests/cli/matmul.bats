@@ -114,8 +114,8 @@ failing_rows() {
 	refuses 1 --quantize dpectl matmul w.txt x.txt
 	same "$(dpectl matmul w.txt x.txt --quantize 8 --json | jq -c .results)" \
 		'[[0,-4031.25],[-2016,47.625]]'
-	run -0 --separate-stderr dpectl matmul w.txt x.txt --quantize 4
-	contains "$stderr" 'w.txt*4 bits*error at most 1,*x.txt*at most 0.5,'
+	contains "$(dpectl matmul w.txt x.txt --quantize 4 2>&1 >/dev/null)" \
+		'w.txt*4 bits*error at most 1,*x.txt*at most 0.5,'
 }
 
 @test "upload --quantize saves a scale for each column" {

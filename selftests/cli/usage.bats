@@ -48,6 +48,8 @@ matmul plan raw rm run scrub stats sweep unload upload"
 	refuses 2 "unknown option '--frob'*dpectl info --help" dpectl info --frob
 	refuses 2 "unknown option '-z'" dpectl info -z
 	refuses 2 "'--code' before the command" dpectl --code dec matmul w.txt x.txt
+	refuses 2 "'--un'; did you mean --unprotected" dpectl matmul w.txt x.txt --un
+	refuses 2 "'--dev'; did you mean --device" dpectl --dev sim: info
 	refuses 2 'missing argument' dpectl matmul w.txt
 	refuses 2 "unexpected argument 'y.txt'" dpectl matmul w.txt x.txt y.txt
 	refuses 2 "'-o' needs a value" dpectl matmul w.txt x.txt -o
@@ -79,6 +81,12 @@ matmul plan raw rm run scrub stats sweep unload upload"
 	for words in --help info 'matmul w.txt x.txt' 'matmul w.txt x.txt --json'; do
 		refuses 1 'No space left' sh -c "dpectl $words >/dev/full"
 	done
+}
+
+@test "messages do not end up in Y when streams are closed" {
+	dpectl matmul w.txt - --quantize 2 -o y.txt <<<'0.5 0 0.1' 2>&- >&-
+	same "$(<y.txt)" '0 0'
+	refuses 1 'Bad file descriptor' sh -c 'dpectl matmul w.txt x.txt --json >&-'
 }
 
 @test "every report has a JSON form" {

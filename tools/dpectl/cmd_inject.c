@@ -24,11 +24,12 @@ static const struct rate {
 	{ "hamming-errors", DPE_FAULT_HAMMING_ERRORS, true },
 };
 
-static struct request {
+struct request {
 	struct dpe_inject fault;
 	char *text; /* as the user wrote it */
-} * requests;
+};
 
+static struct request *requests;
 static size_t request_count;
 static bool clear;
 static uint32_t seconds;

@@ -94,7 +94,7 @@ static int upload_file(struct dpe_device *device, char **args)
 static int upload(char **args)
 {
 	if (!name)
-		return fail_usage("upload needs --name NAME");
+		return fail_usage("the matrix needs --name NAME");
 	if (quantizing() && !scales_file)
 		return fail_usage(
 			"the device keeps only integers, so --quantize needs --scales FILE to save the scales for 'dpectl run'");

@@ -28,7 +28,7 @@ char *option_synopsis(const struct cli_option *option)
 static void print_wrapped(const char *text, int column, int indent)
 {
 	while (*text && *text != '\n') {
-		int length = (int)strcspn(text, " \n");
+		int length = (int)strcspn(text, "\n ");
 
 		if (column > indent && column + 1 + length > WIDTH) {
 			putchar('\n');

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
+#include <unistd.h>
 
 #include "dpectl.h"
 
@@ -52,12 +53,24 @@ static int dispatch(char **args)
 	return command->run(args);
 }
 
+/*
+ * The next file to be opened would take the place of a closed stream, and get
+ * our messages. Opened the wrong way round, /dev/null fails just as it did.
+ */
+static void fill_closed_streams(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+		if (fcntl(fd, F_GETFD) < 0)
+			open("/dev/null", fd ? O_RDONLY : O_WRONLY);
+}
+
 int main(int argc, char **argv)
 {
 	char **words = xcalloc(argc + 1, sizeof(*words));
 	char **args = xcalloc(argc + 1, sizeof(*args));
 	int status;
 
+	fill_closed_streams();
 	status = parse_options(NULL, argc, argv, words);
 	if (!status)
 		status = parse_command(words, args);

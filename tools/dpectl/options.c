@@ -145,6 +145,18 @@ static int refuse(const struct parser *parser, const char *word)
 	return fail_usage("--%s takes no value", option->name);
 }
 
+/* A later option must not change what an abbreviation in a script means. */
+static int refuse_abbreviation(const struct cli_option *option, char **argv)
+{
+	const char *word = argv[optind - (optarg == argv[optind - 1] ? 2 : 1)];
+	int length = (int)strcspn(word, "=");
+
+	if (strlen("--") + strlen(option->name) == (size_t)length)
+		return EXIT_DONE;
+	return fail_usage("unknown option '%.*s'; did you mean --%s?", length,
+			  word, option->name);
+}
+
 int parse_options(const struct command *command, int argc, char **argv,
 		  char **args)
 {
@@ -162,6 +174,9 @@ int parse_options(const struct command *command, int argc, char **argv,
 		index = find_option(&parser, key);
 		if (index < 0)
 			return refuse(&parser, argv[optind - 1]);
+		if (key >= FIRST_LONG &&
+		    refuse_abbreviation(parser.list[index], argv))
+			return EXIT_USAGE;
 		given[index] = parser.list[index]->name;
 		status = apply(parser.list[index], optarg);
 		if (status)
