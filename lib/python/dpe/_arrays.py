@@ -1,0 +1,123 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""From whatever NumPy holds to the integers that libdpe takes."""
+from __future__ import annotations
+
+import errno
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _libdpe as c
+from ._errors import from_errno, refusal
+
+# In the order of enum dpe_dtype, from 1.
+_DTYPES = [np.dtype(name) for name in "u1 i1 u2 i2 u4 i4 u8 i8".split()]
+
+
+@dataclass(frozen=True, eq=False)
+class Quantized:
+    """Weights as values * scales, with one scale for each column."""
+
+    values: NDArray[np.int32]
+    scales: NDArray[np.float64]
+    max_error: float
+    relative_error: float
+
+
+def as_numbers(data: ArrayLike, noun: str) -> NDArray[Any]:
+    if isinstance(data, np.ma.MaskedArray) and np.any(data.mask):
+        raise refusal(f"some {noun}s are masked; fill them first")
+    array = np.asarray(data)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{noun}s must be integers, booleans or floats in a "
+                        f"dense array, not {array.dtype}")
+    if not array.ndim:
+        raise refusal(f"{noun}s must be an array, not a single number")
+    return array
+
+
+def _require(good: NDArray[np.bool_], array: NDArray[Any], noun: str,
+             code: int, why: str) -> None:
+    if not good.all():
+        where = np.unravel_index(np.argmin(good), array.shape)
+        raise from_errno(code, f"{noun} {array[where]!s} at "
+                         f"{[int(index) for index in where]} {why}")
+
+
+def as_integers(array: NDArray[Any], noun: str) -> NDArray[Any]:
+    """Whole floats become integers. libdpe checks the range of the rest."""
+    if array.dtype.kind != "f":
+        return array.astype(np.uint8) if array.dtype.kind == "b" else array
+    _require(np.isfinite(array), array, noun, errno.EINVAL, "is not finite")
+    # In float16 the upper limit would be infinity.
+    wide = array.astype(np.float32) if array.itemsize < 4 else array
+    _require((wide >= -2**15) & (wide < 2**16), array, noun, errno.ERANGE,
+             "is out of range: values must fit in 16 bits")
+    integers = array.astype(np.int32)
+    _require(integers == array, array, noun, errno.EDOM,
+             "is not a whole number; pass quantize=BITS to round")
+    return integers
+
+
+def to_c(array: NDArray[Any]) -> c.Array:
+    """A struct dpe_array of 2-D integers, which keeps its elements alive."""
+    array = np.require(array, array.dtype.newbyteorder("="), ["C", "A"])
+    view = c.Array(array.ctypes.data, *array.shape,
+                   _DTYPES.index(array.dtype) + 1)
+    view.elements = array
+    return view
+
+
+def _as_reals(array: NDArray[Any], noun: str) -> NDArray[np.float64]:
+    reals = array.astype(np.float64)
+    _require(np.isfinite(reals), array, noun, errno.EINVAL, "is not finite")
+    return reals
+
+
+def _fits(reals: NDArray[np.float64], low: int, high: int) -> Any:
+    return (reals >= low) & (reals <= high) & (reals == np.rint(reals))
+
+
+def _find_scales(reals: NDArray[np.float64], axis: int, bits: int,
+                 exact: Any) -> NDArray[np.float64]:
+    largest = np.abs(reals).max(axis=axis, initial=0)
+    scales = np.maximum(largest / (2**(bits - 1) - 1), np.finfo(float).tiny)
+    return np.where(exact | (largest == 0), 1.0, scales)
+
+
+def _errors(reals: NDArray[np.float64],
+            rounded: NDArray[np.float64]) -> tuple[float, float]:
+    error = np.abs(reals - rounded)
+    if not error.any():
+        return 0.0, 0.0
+    unit = np.abs(reals).max()  # keeps the squares finite
+    return float(error.max()), float(np.linalg.norm(error / unit)
+                                     / np.linalg.norm(reals / unit))
+
+
+def quantize(weights: ArrayLike, bits: int) -> Quantized:
+    """Round each column symmetrically to signed integers of 2 to 16 bits.
+
+    Whole weights that already fit that width are kept, with scales of 1.
+    """
+    half = 2**(c.in_range("quantize", bits, 2, 16) - 1)
+    reals = _as_reals(as_numbers(weights, "weight"), "weight")
+    exact = (_fits(reals, -half, half - 1).all()
+             or _fits(reals, 0, 2 * half - 1).all())
+    scales = _find_scales(reals, 0, int(bits), exact)
+    values = np.rint(reals / scales).astype(np.int32)
+    return Quantized(values, scales, *_errors(reals, values * scales))
+
+
+def quantize_vectors(inputs: NDArray[Any],
+                     bits: int) -> tuple[NDArray[Any], NDArray[np.float64]]:
+    """Integers and a scale for each vector, by libdpe's rule for files."""
+    bits = c.in_range("quantize", bits, 2, 16)
+    if inputs.dtype.kind != "f" and inputs.itemsize <= 2:
+        return inputs, np.ones(inputs.shape[:-1] + (1,))
+    reals = _as_reals(inputs, "input")
+    exact = _fits(reals, -2**15, 2**15 - 1).all(axis=-1)
+    scales = _find_scales(reals, -1, bits, exact)[..., np.newaxis]
+    return np.rint(reals / scales).astype(np.int16), scales

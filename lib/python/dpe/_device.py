@@ -1,0 +1,210 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""A device: /dev/dpeN, or a simulated one."""
+from __future__ import annotations
+
+import ctypes
+import os
+from ctypes import byref
+from dataclasses import dataclass, fields
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays
+from . import _libdpe as c
+from ._errors import refusal
+from ._libdpe import check, lib
+from ._matrix import Matrix, Share
+from ._report import COUNTERS, Counters
+
+_RATES = ("program_sigma", "read_sigma", "stuck_low", "stuck_high", "shorts",
+          "drift")
+_COUNTS = ("l1_errors", "hamming_errors")
+
+
+@dataclass(frozen=True)
+class DeviceInfo:
+    """A device's geometry and use. rows and cols are those of a tile."""
+
+    rows: int
+    cols: int
+    tiles: int
+    free_tiles: int
+    levels: int
+    dac_bits: int
+    adc_bits: int
+    matrices: int
+    max_rows: int
+    max_cols: int
+
+
+class Device:
+    """An open device; see dpe.open()."""
+
+    def __init__(self, spec: str | os.PathLike[str] | None = None) -> None:
+        handle = c.Handle(lib.dpe_close)
+        check(lib.dpe_open(None if spec is None else c.c_string(spec),
+                           handle.out))
+        self._handle: c.Handle | None = handle
+        self._spec = os.fsdecode(lib.dpe_device_spec(handle))
+
+    def _live(self) -> c.Handle:
+        handle = self._handle
+        if handle is None:
+            raise refusal("the device is closed")
+        return handle
+
+    def _info(self) -> c.DeviceInfo:
+        info = c.DeviceInfo()
+        check(lib.dpe_get_device_info(self._live(), byref(info)))
+        return info
+
+    @property
+    def spec(self) -> str:
+        """The path or "sim:..." that it was opened by."""
+        return self._spec
+
+    @property
+    def info(self) -> DeviceInfo:
+        """Its geometry, and how much of it is in use."""
+        info = self._info()
+        return DeviceInfo(*(getattr(info, field.name)
+                            for field in fields(DeviceInfo)))
+
+    @property
+    def counters(self) -> Counters:
+        """Events of all its matrices."""
+        return Counters(*self._info().counters[:COUNTERS])
+
+    @property
+    def closed(self) -> bool:
+        """Whether close() has been called."""
+        return self._handle is None
+
+    def _create(self, weights: c.Array, options: c.UploadOptions) -> Matrix:
+        handle = c.Handle(lib.dpe_close_matrix)
+        check(lib.dpe_upload(self._live(), byref(weights), byref(options),
+                             handle.out))
+        return Matrix(handle, self._spec)
+
+    def upload(self, weights: ArrayLike, *, code: str = "dected",
+               quantize: int | None = None, name: str | None = None,
+               share: Share = None, bits: int = 0, spare_tiles: int = 0,
+               encoded: bool = False, data_cols: int = 0,
+               readback: bool = True) -> Matrix:
+        """Encode weights of shape (inputs, outputs) and program them.
+
+        quantize rounds floats to so many bits, and products are then scaled
+        back. The other options are those of dpectl upload.
+        """
+        array = _arrays.as_numbers(weights, "weight")
+        if array.ndim > 2:
+            raise refusal(f"weights of shape {array.shape} are no matrix")
+        if share is not None and name is None:
+            raise refusal("only a matrix with a name can be shared")
+        rounded = None
+        if quantize is not None:
+            rounded = _arrays.quantize(array, quantize)
+        array = _arrays.as_integers(rounded.values if rounded else array,
+                                    "weight")
+        options = c.UploadOptions(
+            flags=(c.CREATE_ENCODED * bool(encoded)
+                   | c.CREATE_NO_READBACK * (not readback)),
+            code=c.c_string(code), bits=bits, spare_tiles=spare_tiles,
+            data_cols=data_cols)
+        matrix = self._create(
+            _arrays.to_c(array if array.ndim == 2 else array[:, np.newaxis]),
+            options)
+        matrix._is_column = array.ndim == 1
+        if rounded:
+            matrix._scales, matrix._input_bits = rounded.scales, quantize
+            matrix._rounding = rounded.max_error, rounded.relative_error
+        try:
+            if name is not None:
+                matrix.set_name(name, share=share)
+        except BaseException:
+            matrix.close()
+            raise
+        return matrix
+
+    def open_matrix(self, name: str) -> Matrix:
+        """Open a named matrix. The device keeps its integers, not scales."""
+        handle = c.Handle(lib.dpe_close_matrix)
+        check(lib.dpe_open_matrix(self._live(), c.c_string(name), handle.out))
+        return Matrix(handle, self._spec)
+
+    def names(self) -> list[str]:
+        """The named matrices that this user may open, oldest first."""
+        entries = ctypes.POINTER(c.Entry)()
+        count = check(lib.dpe_list(self._live(), byref(entries)))
+        try:
+            return [entries[i].name.decode() for i in range(count)]
+        finally:
+            c.libc.free(entries)
+
+    def remove(self, name: str) -> None:
+        """Remove a name. The matrix goes once nobody has it open."""
+        check(lib.dpe_remove(self._live(), c.c_string(name)))
+
+    def _inject(self, fault: str, **members: int) -> None:
+        request = c.Inject(fault=c.FAULTS[fault], **members)
+        check(lib.dpe_inject_fault(self._live(), byref(request)))
+
+    def inject(self, **rates: float) -> None:
+        """Change fault options, as in inject(read_sigma=0.01, l1_errors=2).
+
+        On /dev/dpeN, this and the next four need CAP_SYS_ADMIN.
+        """
+        for name, rate in rates.items():
+            if name not in _RATES + _COUNTS:
+                raise TypeError(f"{name} is none of the fault options "
+                                + ", ".join(_RATES + _COUNTS))
+            if name in _RATES and not 0 <= rate <= 1:
+                raise refusal(f"{name}={rate} is not in 0..1")
+            if name in _COUNTS and not (rate >= 0 and rate % 1 == 0):
+                raise refusal(f"{name}={rate} is not a count")
+        for name, rate in rates.items():
+            unit = c.RATE_ONE if name in _RATES else 1
+            self._inject(name, value=round(float(rate) * unit))
+
+    def stick_cell(self, tile: int, row: int, col: int, level: int) -> None:
+        """Fix a cell at a level."""
+        self._inject("stick_cell", tile=tile, row=row, col=col, value=level)
+
+    def short_column(self, tile: int, col: int) -> None:
+        """Short a column, which then reads as an erasure."""
+        self._inject("short_column", tile=tile, col=col)
+
+    def clear_placed_faults(self) -> None:
+        """Undo every stick_cell() and short_column()."""
+        self._inject("clear_placed")
+
+    def advance_clock(self, seconds: int) -> None:
+        """Let the cells drift for so long."""
+        self._inject("advance_clock", value=seconds)
+
+    def close(self) -> None:
+        """Let go of the device. Its open matrices stay usable."""
+        self._handle = None
+
+    def __enter__(self) -> Device:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a dpe.Device cannot be copied or pickled; call "
+                        "dpe.open() in each process")
+
+    def __repr__(self) -> str:
+        return f"<dpe.Device {self._spec}{', closed' * self.closed}>"
+
+
+def open(spec: str | os.PathLike[str] | None = None) -> Device:
+    """Open "/dev/dpeN", or "sim:OPTIONS" for a private simulated device.
+
+    None means $DPE_DEVICE if that is set, else /dev/dpe0.
+    """
+    return Device(spec)

@@ -1,0 +1,225 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""A matrix on a device, and products with it."""
+from __future__ import annotations
+
+import ctypes
+import errno
+import threading
+from ctypes import byref
+from typing import Any, Literal, NoReturn, Optional
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _libdpe as c
+from ._arrays import as_integers, as_numbers, quantize_vectors, to_c
+from ._errors import FailedVectorsError, refusal
+from ._libdpe import check, lib
+from ._report import COUNTERS, Counters, Report
+
+Share = Optional[Literal["use", "remove"]]
+
+# Python sees Ctrl-C only between calls, so a batch goes in pieces. Their size
+# depends on the shape alone, which keeps a seeded run repeatable.
+_PIECE_PRODUCTS = 2**26
+_PIECE_VECTORS = 4096
+
+
+class Matrix:
+    """Weights on a device, from Device.upload() or Device.open_matrix().
+
+    X @ matrix is exact, or raises FailedVectorsError.
+    """
+
+    # Makes NumPy and pandas leave X @ matrix to __rmatmul__.
+    __array_ufunc__ = None
+    __pandas_priority__ = 5000
+
+    def __init__(self, handle: c.Handle, spec: str) -> None:
+        self._handle: c.Handle | None = handle
+        self._spec = spec
+        self._latest = threading.local()
+        info = self._info()
+        self._rows: int = info.rows
+        self._cols: int = info.cols
+        self._is_column = False
+        self._scales: NDArray[np.float64] | None = None
+        self._input_bits: int | None = None
+        self._rounding = 0.0, 0.0
+        name = ctypes.create_string_buffer(c.CODE_SPEC_SIZE)
+        check(lib.dpe_code_format(info.code, name, len(name)))
+        self._code = name.value.decode()
+
+    def _live(self) -> c.Handle:
+        handle = self._handle
+        if handle is None:
+            raise refusal("the matrix is closed")
+        return handle
+
+    def _info(self, **request: int) -> c.MatrixInfo:
+        info = c.MatrixInfo(**request)
+        check(lib.dpe_get_matrix_info(self._live(), byref(info)))
+        return info
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """As the weights had it: (inputs, outputs), or (inputs,)."""
+        return (self._rows,) if self._is_column else (self._rows, self._cols)
+
+    @property
+    def code(self) -> str:
+        """The code that protects each tile, such as "dected"."""
+        return self._code
+
+    @property
+    def name(self) -> str | None:
+        """Its name on the device, if it has one."""
+        return self._info().entry.name.decode() or None
+
+    @property
+    def tiles(self) -> list[int]:
+        """The tile that now holds each of its blocks."""
+        blocks = (c.Block * self._info().blocks)()
+        self._info(capacity=len(blocks), block_array=ctypes.addressof(blocks))
+        return [block.tile for block in blocks]
+
+    @property
+    def counters(self) -> Counters:
+        """Events since the upload."""
+        return Counters(*self._info().counters[:COUNTERS])
+
+    @property
+    def report(self) -> Report | None:
+        """The report of this thread's latest product."""
+        return getattr(self._latest, "report", None)
+
+    @property
+    def scales(self) -> NDArray[np.float64] | None:
+        """What each column of a product is multiplied by, if quantized."""
+        return self._scales
+
+    @property
+    def max_error(self) -> float:
+        """The most that quantizing changed a weight."""
+        return self._rounding[0]
+
+    @property
+    def relative_error(self) -> float:
+        """The RMS of those changes over the RMS of the weights."""
+        return self._rounding[1]
+
+    @property
+    def closed(self) -> bool:
+        """Whether close() has been called."""
+        return self._handle is None
+
+    def _run(self, vectors: NDArray[Any], flags: int,
+             batch_shape: tuple[int, ...]) -> tuple[NDArray[Any], Report]:
+        results = np.empty((len(vectors), self._cols), np.int64)
+        status = np.empty(len(vectors), np.uint8)
+        totals = np.zeros(COUNTERS, np.uint64)
+        counters = c.Counters()
+        step = min(_PIECE_VECTORS,
+                   1 + _PIECE_PRODUCTS // (self._rows * self._cols))
+        for first in range(0, len(vectors), step):
+            result = lib.dpe_multiply(
+                self._live(), byref(to_c(vectors[first:first + step])),
+                byref(c.RunOptions(flags=flags, first_row=first)),
+                results[first:].ctypes.data, status[first:].ctypes.data,
+                counters)
+            if result != -errno.EBADMSG:
+                check(result)
+            totals += np.array(counters[:COUNTERS], np.uint64)
+        members = [*totals.tolist(), status.reshape(batch_shape)]
+        return results.reshape(*batch_shape, self._cols), Report(*members)
+
+    def _check_shape(self, shape: tuple[int, ...]) -> None:
+        if shape[-1] != self._rows:
+            hint = "; upload W.T if W is (outputs, inputs), as in PyTorch"
+            raise refusal(
+                f"the shapes do not match: inputs are {shape}, but the "
+                f"{self.shape} matrix takes vectors of {self._rows}"
+                + (hint if shape[-1] == self._cols else ""))
+
+    def multiply(self, inputs: ArrayLike, *, quantize: int | None = None,
+                 recover: bool = True, verify: bool = True,
+                 partial: bool = False) -> NDArray[Any]:
+        """Return inputs @ self as int64, or as float64 if quantized.
+
+        The last axis of inputs runs along a vector. quantize rounds vectors
+        that are not whole to so many bits; it defaults to the upload's. With
+        partial, failed vectors give zeros and raise nothing.
+        """
+        self._live()
+        self._latest.report = None
+        array = as_numbers(inputs, "input")
+        self._check_shape(array.shape)
+        bits = self._input_bits if quantize is None else quantize
+        if bits is not None:
+            array, input_scales = quantize_vectors(array, bits)
+        product, report = self._run(
+            as_integers(array, "input").reshape(-1, self._rows),
+            c.RUN_NO_RECOVER * (not recover) | c.RUN_NO_VERIFY * (not verify),
+            array.shape[:-1])
+        if bits is not None:
+            product = product * input_scales
+        if self._scales is not None:
+            product = product * self._scales
+        if self._is_column:
+            product = product[..., 0][()]
+        self._latest.report = report
+        if report.failed and not partial:
+            raise _failure(report, product)
+        return product
+
+    def __rmatmul__(self, inputs: ArrayLike) -> NDArray[Any]:
+        return self.multiply(inputs)
+
+    def __matmul__(self, other: object) -> NoReturn:
+        raise TypeError("the crossbar computes X @ w; for W @ x, upload W.T")
+
+    def set_name(self, name: str, *, share: Share = None) -> None:
+        """Name the matrix, so that it outlives the process.
+
+        share="use" lets other users run it, and "remove" also remove it.
+        """
+        flags = {None: 0, "use": c.SHARE_USE,
+                 "remove": c.SHARE_USE | c.SHARE_REMOVE}
+        if share not in flags:
+            raise refusal(f"share={share!r} is not None, 'use' or 'remove'")
+        check(lib.dpe_set_name(self._live(), c.c_string(name), flags[share]))
+
+    def scrub(self) -> Counters:
+        """Read the matrix back, repair what has decayed, and count that."""
+        counters = c.Counters()
+        check(lib.dpe_scrub_matrix(self._live(), counters))
+        return Counters(*counters[:COUNTERS])
+
+    def close(self) -> None:
+        """Let go of the matrix, which frees its tiles unless it is named."""
+        self._handle = None
+
+    def __enter__(self) -> Matrix:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a dpe.Matrix cannot be copied or pickled; name it, "
+                        "and open it again with Device.open_matrix()")
+
+    def __repr__(self) -> str:
+        return (f"<dpe.Matrix {self._rows} x {self._cols}, {self._code}, "
+                + ("closed>" if self.closed else f"on {self._spec}>"))
+
+
+def _failure(report: Report, product: NDArray[Any]) -> FailedVectorsError:
+    error = FailedVectorsError(
+        errno.EBADMSG,
+        f"{report.failed} of {report.vectors} vectors failed, the first in "
+        f"row {report.failed_rows[0]}: the faults were more than could be "
+        "corrected; see this exception's .report and .partial")
+    error.report = report
+    error.partial = product
+    return error
