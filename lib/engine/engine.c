@@ -131,23 +131,6 @@ void dpe_engine_forget(struct dpe_engine *engine)
 			engine->tiles[i].block->stale = true;
 }
 
-int dpe_engine_restore(struct dpe_engine *engine)
-{
-	int err = 0;
-
-	for (u32 i = 0; !err && i < engine->geo.tiles; i++) {
-		struct dpe_tile *tile = &engine->tiles[i];
-		struct dpe_counters events = {};
-
-		if (!tile->block)
-			continue;
-		err = dpe_block_refresh(tile->owner, tile->block,
-					&events.service_reads);
-		dpe_account(tile->owner, &events, NULL);
-	}
-	return err;
-}
-
 void dpe_counters_sum(struct dpe_counters *sum, const struct dpe_counters *more)
 {
 	const u64 *from = (const u64 *)more;

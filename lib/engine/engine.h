@@ -119,10 +119,9 @@ int dpe_engine_tile_info(const struct dpe_engine *engine,
 
 /*
  * The device was reset and its tiles are blank. Calls no op: each block is
- * programmed again before its next use, or by dpe_engine_restore().
+ * programmed again before its next use.
  */
 void dpe_engine_forget(struct dpe_engine *engine);
-int dpe_engine_restore(struct dpe_engine *engine);
 
 /*
  * Unlocked. Check all of @args but its size, its reserved member and its data,

@@ -3,12 +3,38 @@
 # The peers (ISA-L, libfec, OpenBLAS) are linked here and nowhere else.
 
 BENCH := $(B)/bench
-BENCH_PROGRAMS := $(patsubst tools/bench/%.c,$(BENCH)/%,$(wildcard tools/bench/codec.c))
+BENCH_PROGRAMS := $(addprefix $(BENCH)/,codec simulator driver stretch)
+BENCH_OBJS := $(call objects,tools/bench/bench.c tools/bench/product.c tools/demo/network.c)
 
 $(BENCH)/codec: BENCH_LIBS := -lisal -lfec
+$(BENCH)/simulator: BENCH_LIBS := -lopenblas
 
-$(BENCH_PROGRAMS): $(BENCH)/%: $(B)/obj/tools/bench/%.o \
-		$(call objects,tools/bench/bench.c tools/demo/network.c) $(LIBDPE_A)
+$(BENCH_PROGRAMS): $(BENCH)/%: $(B)/obj/tools/bench/%.o $(BENCH_OBJS) $(LIBDPE_A)
 	$(call say,LD,$@)
 	@mkdir -p $(@D)
-	$(Q)$(LINK) -o $@ $^ $(BENCH_LIBS) $(LIBDPE_LIBS)
+	$(Q)$(LINK) -o $@ $(filter %.o,$^) $(LIBDPE_A) $(BENCH_LIBS) $(LIBDPE_LIBS)
+
+# The files that take the FPU, built again with a stopwatch in its place.
+TIMED_SRCS := $(shell grep -l dpe_simd_begin lib/ecc/*.c lib/engine/*.c)
+$(BENCH)/stretch: $(TIMED_SRCS:%.c=$(BENCH)/timed/%.o)
+$(BENCH)/timed/%.o: %.c $(B)/obj/%.o tools/bench/stretch.h
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(DPE_CPPFLAGS) $(CFLAGS) $(DPE_CFLAGS) -include tools/bench/stretch.h -c -o $@ $<
+
+.PHONY: bench bench-build bench-faults
+bench-build: $(BENCH_PROGRAMS)
+
+bench bench-faults: export PATH := $(abspath $(B))/bin:$(PATH)
+
+bench: setup-bench ## measure speed beside the peers; wants an idle machine
+	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data bench-build
+	@sed -n '0,/^model name\t: /s//CPU: /p' /proc/cpuinfo
+	$(Q)$(BENCH)/codec
+	$(Q)$(BENCH)/simulator $(DEMO)
+	$(Q)$(BENCH)/stretch $(DEMO)
+	$(Q)tools/bench/cores $(DEMO)
+	$(Q)dpe-vm -- $(BENCH)/driver $(DEMO)
+
+bench-faults: setup-bench ## count the reads that realistic faults cost, through the driver
+	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data
+	$(Q)tools/bench/faults vm $(DEMO)

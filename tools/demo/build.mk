@@ -21,6 +21,6 @@ $(DEMO)/y1.npy: tools/demo/train.c tools/demo/network.c | $(DEMO)/train
 demo-data: $(DEMO)/y1.npy ## train the demo's network into build/demo
 
 demo: setup-demo ## set everything up and classify Fashion-MNIST on a faulty crossbar
-	$(Q)$(MAKE) -j$$(nproc) all demo-data $(DEMO)/classify
+	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data $(DEMO)/classify
 	@echo 'Faults: $(FAULTS)'
 	$(Q)$(B)/bin/dpe-vm --device '$(FAULTS)' -- $(DEMO)/classify $(DEMO)
