@@ -14,3 +14,6 @@ $(B)/tests/libhelpers.a: $(HOST_HELPERS)
 $(HOST_TESTS): $(B)/tests/%: $(B)/obj/selftests/host/%.o $(B)/tests/libhelpers.a $(LIBDPE_A)
 	$(call say,LD,$@)
 	$(Q)$(LINK) -o $@ $^ -lcmocka $(LIBDPE_LIBS)
+
+# These helpers serve the guest's tests too.
+$(B)/tests/guest/libutil.a: $(call objects,selftests/host/workload.c selftests/host/gauntlet.c)

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/*
+ * Faults through the driver: it gives what sim: gives, it recovers, and it never
+ * reports a wrong vector as good. Each test has a device of its own, because
+ * samples depend on all the calls that a device has had.
+ */
+/* dpe-vm: --device seed=5 --device levels=7,dac-bits=3,adc-bits=11,rows=100,cols=90 --device rows=8,cols=48,tiles=4,levels=7 --device tiles=8 */
+#include <string.h>
+
+#include "kselftest_harness.h"
+
+#include "../host/gauntlet.h"
+
+#define PER_MILLE (DPE_RATE_ONE / 1000ULL)
+#define BARE (DPE_RUN_NO_RECOVER | DPE_RUN_NO_VERIFY)
+#define DAY 86400
+
+/* One act of a story: a fault before or after an upload, then a run. */
+struct act {
+	struct dpe_inject fault;
+	const char *upload;
+	uint32_t flags;
+	bool scrub;
+};
+
+#define FAULT(name, ...)                               \
+	{                                              \
+		.fault = DPE_FAULT_##name, __VA_ARGS__ \
+	}
+
+static const struct act story[] = {
+	{ FAULT(L1_ERRORS, .value = 2), "dected", BARE, false },
+	{ FAULT(L1_ERRORS, .value = 4), NULL, BARE, false },
+	{ FAULT(L1_ERRORS, .value = 0), NULL, 0, false },
+	{ FAULT(STUCK_LOW, .value = 2 * PER_MILLE), NULL, 0, false },
+	{ FAULT(SHORTS, .value = 5 * PER_MILLE), NULL, 0, false },
+	{ FAULT(PROGRAM_SIGMA, .value = 7 * PER_MILLE), "secded", 0, false },
+	{ FAULT(READ_SIGMA, .value = 4 * PER_MILLE), "none", 0, false },
+	{ FAULT(DRIFT, .value = 10 * PER_MILLE), "hamming:tau=2,rho=1", 0,
+	  false },
+	{ FAULT(ADVANCE_CLOCK, .value = DAY), NULL, DPE_RUN_NO_VERIFY, false },
+	{ FAULT(ADVANCE_CLOCK, .value = DAY), NULL, 0, true },
+	{ FAULT(HAMMING_ERRORS, .value = 9), NULL, 0, false },
+};
+
+struct player {
+	struct dpe_device *device;
+	struct dpe_matrix *matrix;
+	struct workload *work;
+	struct dpe_device_info info;
+	struct outcome outcome;
+};
+
+static int play(struct player *player, const struct act *act)
+{
+	struct dpe_inject fault = act->fault;
+	int err;
+
+	fault.size = sizeof(fault);
+	err = dpe_inject_fault(player->device, &fault);
+	if (!err && act->upload) {
+		dpe_close_matrix(player->matrix);
+		err = workload_upload(player->work, player->device, act->upload,
+				      0, &player->matrix);
+	}
+	if (!err && act->scrub)
+		err = dpe_scrub_matrix(player->matrix, NULL);
+	if (err)
+		return err;
+	player->outcome = workload_run(player->work, player->matrix,
+				       act->flags);
+	player->info.size = sizeof(player->info);
+	return dpe_get_device_info(player->device, &player->info);
+}
+
+FIXTURE(twins)
+{
+	struct player driver;
+	struct player sim;
+};
+
+FIXTURE_VARIANT(twins)
+{
+	const char *path;
+	const char *sim;
+};
+
+FIXTURE_VARIANT_ADD(twins, default_geometry){ "/dev/dpe0", "sim:seed=5" };
+
+FIXTURE_VARIANT_ADD(twins, odd_geometry){
+	"/dev/dpe1", "sim:levels=7,dac-bits=3,adc-bits=11,rows=100,cols=90"
+};
+
+FIXTURE_SETUP(twins)
+{
+	const struct workload_shape shape = {
+		150, 40, 40, -128, 127, -128, 127
+	};
+
+	ASSERT_EQ(0, dpe_open(variant->path, &self->driver.device));
+	ASSERT_EQ(0, dpe_open(variant->sim, &self->sim.device));
+	self->driver.work = workload_create(1, shape);
+	self->sim.work = workload_create(1, shape);
+}
+
+static void leave(struct player *player)
+{
+	dpe_close_matrix(player->matrix);
+	dpe_close(player->device);
+	workload_free(player->work);
+}
+
+FIXTURE_TEARDOWN(twins)
+{
+	leave(&self->driver);
+	leave(&self->sim);
+}
+
+TEST_F_TIMEOUT(twins, results_and_counters_are_identical, 300)
+{
+	const struct workload *ours = self->driver.work,
+			      *theirs = self->sim.work;
+	const struct dpe_counters *total = &self->driver.info.out_counters;
+	size_t vectors = ours->inputs.rows;
+
+	for (size_t i = 0; i < ARRAY_SIZE(story); i++) {
+		ASSERT_EQ(0, play(&self->driver, &story[i]));
+		ASSERT_EQ(0, play(&self->sim, &story[i]));
+		ASSERT_EQ(self->sim.outcome.err, self->driver.outcome.err);
+		ASSERT_EQ(0, memcmp(ours->status, theirs->status, vectors));
+		ASSERT_EQ(0, memcmp(ours->results, theirs->results,
+				    vectors * ours->weights.cols *
+					    sizeof(int64_t)));
+		ASSERT_EQ(0, memcmp(total, &self->sim.info.out_counters,
+				    sizeof(*total)));
+		if (!story[i].flags)
+			ASSERT_EQ(0, self->driver.outcome.wrong);
+	}
+	/* The story must have reached every kind of event. */
+	for (unsigned int i = 0; dpe_counter_name(i); i++) {
+		EXPECT_NE(0, dpe_counter_value(total, i))
+		TH_LOG("no %s", dpe_counter_name(i));
+	}
+}
+
+FIXTURE(promise)
+{
+	struct dpe_device *device;
+};
+
+FIXTURE_SETUP(promise)
+{
+	ASSERT_EQ(0, dpe_open("/dev/dpe2", &self->device));
+}
+
+FIXTURE_TEARDOWN(promise)
+{
+	dpe_close(self->device);
+}
+
+TEST_F_TIMEOUT(promise, no_good_vector_in_a_million_is_wrong, 600)
+{
+	struct gauntlet with = gauntlet_run(self->device, 0, GAUNTLET_VECTORS);
+	struct gauntlet without = gauntlet_run(self->device, DPE_RUN_NO_RECOVER,
+					       GAUNTLET_VECTORS);
+
+	EXPECT_EQ(0, with.errors + without.errors);
+	EXPECT_EQ(0, with.wrong + without.wrong);
+	EXPECT_LE(1000000, with.counters.vectors + without.counters.vectors);
+	EXPECT_LT(0, with.counters.failed);
+	TH_LOG("%llu vectors: %llu failed with recovery, %llu without",
+	       with.counters.vectors + without.counters.vectors,
+	       with.counters.failed, without.counters.failed);
+}
+
+TEST_F_TIMEOUT(promise, without_the_check_some_are, 300)
+{
+	struct gauntlet blind = gauntlet_run(self->device, DPE_RUN_NO_VERIFY,
+					     50);
+
+	EXPECT_EQ(0, blind.errors);
+	EXPECT_LT(0, blind.wrong);
+	TH_LOG("%zu of %llu vectors wrong", blind.wrong,
+	       blind.counters.vectors);
+}
+
+/* Each fault breaks the bare run, and recovery then gives the product. */
+TEST(faults_after_the_upload_are_survived)
+{
+	static const struct dpe_inject faults[] = {
+		FAULT(STUCK_HIGH, .value = 2 * PER_MILLE),
+		FAULT(SHORT_COLUMN, .tile = 1, .col = 9),
+		FAULT(ADVANCE_CLOCK, .value = DAY),
+	};
+	struct workload *work = workload_create(2, WORKLOAD_INT8(256, 50, 50));
+	struct dpe_device *device;
+	struct dpe_matrix *matrix;
+
+	ASSERT_EQ(0, dpe_open("/dev/dpe3", &device));
+	ASSERT_EQ(0, workload_inject(device, DPE_FAULT_DRIFT, 0, 0, 0,
+				     10 * PER_MILLE));
+	for (size_t i = 0; i < ARRAY_SIZE(faults); i++) {
+		struct dpe_inject fault = faults[i];
+		struct outcome outcome;
+
+		fault.size = sizeof(fault);
+		ASSERT_EQ(0, workload_upload(work, device, NULL, 0, &matrix));
+		ASSERT_EQ(0, dpe_inject_fault(device, &fault));
+		EXPECT_EQ(-EBADMSG,
+			  workload_run(work, matrix, DPE_RUN_NO_RECOVER).err);
+		outcome = workload_run(work, matrix, 0);
+		EXPECT_EQ(0, outcome.err);
+		EXPECT_EQ(0, outcome.wrong);
+		EXPECT_LT(0,
+			  outcome.counters.reprograms + outcome.counters.moves);
+		dpe_close_matrix(matrix);
+		ASSERT_EQ(0, workload_inject(device, DPE_FAULT_STUCK_HIGH, 0, 0,
+					     0, 0));
+	}
+	dpe_close(device);
+	workload_free(work);
+}
+
+TEST_HARNESS_MAIN

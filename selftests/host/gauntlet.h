@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* A small matrix under every scheme and under faults from none to hopeless. */
+#ifndef DPE_GAUNTLET_H
+#define DPE_GAUNTLET_H
+
+#include "workload.h"
+
+/* The device that it needs. It injects the faults itself, and removes them. */
+#define GAUNTLET_DEVICE "rows=8,cols=48,tiles=4,levels=7"
+
+/* Vectors in each case that make half a million in all. */
+#define GAUNTLET_VECTORS 4000
+
+/**
+ * struct gauntlet - totals over all cases
+ * @errors: cases that ended in any error but failed vectors
+ * @wrong: as in struct outcome
+ * @counters: the events of all runs
+ */
+struct gauntlet {
+	size_t errors;
+	size_t wrong;
+	struct dpe_counters counters;
+};
+
+struct gauntlet gauntlet_run(struct dpe_device *device, uint32_t flags,
+			     size_t vectors);
+
+#endif /* DPE_GAUNTLET_H */
