@@ -1,0 +1,286 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
+#include <math.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/param.h>
+
+#include "libdpe-codec.h"
+#include "parallel.h"
+#include "report.h"
+#include "trial.h"
+
+#define MAX_CODES 64
+#define SECONDS_A_DAY 86400
+/* Batches are cut as matmul cuts them, so that both count the same reads. */
+#define BATCH_ELEMENTS (1 << 20)
+#define BATCH_VECTORS 8192
+
+struct trial_settings trial_settings = {
+	.recover = true,
+	.verify = true,
+	.age = SECONDS_A_DAY,
+};
+
+static int add_code(const char *spec)
+{
+	static const char *codes[MAX_CODES];
+	struct dpe_code code;
+
+	if (dpe_code_parse(spec, &code))
+		return fail_usage("%s", dpe_last_error());
+	if (trial_settings.code_count == MAX_CODES)
+		return fail_usage("too many codes: the limit is %d", MAX_CODES);
+	codes[trial_settings.code_count++] = spec;
+	trial_settings.codes = codes;
+	return EXIT_DONE;
+}
+
+const struct cli_option trial_options[] = {
+	OPT_CALL(0, "code", "SPEC", add_code,
+		 "a code to measure; repeat it for each"),
+	OPT_SWITCH(0, "recover", &trial_settings.recover,
+		   "off leaves errors to the code alone (default: on)"),
+	OPT_SWITCH(0, "verify", &trial_settings.verify,
+		   "off drops the end-to-end check (default: on)"),
+	OPT_NUMBER(
+		0, "age", "SECONDS", &trial_settings.age, 0, UINT32_MAX,
+		"how long cells drift between the upload and the run (default: 86400, a day)"),
+	OPT_GROUP(workload_options),
+	OPT_GROUP(parallel_options),
+	OPT_GROUP(table_options),
+	OPT_END,
+};
+
+int base_device(const char **spec)
+{
+	*spec = is_simulated(chosen_device()) ? chosen_device() : "sim:";
+	if (globals.device && !is_simulated(globals.device))
+		return fail_usage(
+			"%s works on simulated devices: use -d sim:OPTIONS, not %s",
+			globals.command->name, globals.device);
+	return EXIT_DONE;
+}
+
+int check_device(const char *spec)
+{
+	struct dpe_device *device;
+
+	if (dpe_open(spec, &device))
+		return fail_libdpe();
+	dpe_close(device);
+	return EXIT_DONE;
+}
+
+/**
+ * struct series - trials that run together
+ * @work: their workload
+ * @vectors: how much of it
+ * @trials: the trials
+ * @total: vectors in all of them
+ * @done: those that are done
+ * @stopped: a trial met an error, and has reported it
+ */
+struct series {
+	const struct workload *work;
+	size_t vectors;
+	struct trial *trials;
+	uint64_t total;
+	atomic_uint_fast64_t done;
+	atomic_bool stopped;
+};
+
+/* Bad data fails every trial alike, so only the first to meet it speaks. */
+static void stop(struct series *series, const struct operand *operand, int err)
+{
+	if (!atomic_exchange(&series->stopped, true))
+		fail_operand(operand, err);
+}
+
+static void compare(struct trial *trial, const int64_t *results,
+		    const int64_t *product, size_t cols)
+{
+	if (!memcmp(results, product, cols * sizeof(*results)))
+		return;
+	trial->wrong_vectors++;
+	for (size_t col = 0; col < cols; col++)
+		trial->wrong_outputs += results[col] != product[col];
+}
+
+static int run_batch(const struct workload *work, struct trial *trial,
+		     struct dpe_matrix *matrix, size_t first, size_t count)
+{
+	struct dpe_array batch = slice_rows(&work->inputs.array, first, count);
+	struct dpe_run_options options = {
+		.size = sizeof(options),
+		.flags = (trial_settings.recover ? 0 : DPE_RUN_NO_RECOVER) |
+			 (trial_settings.verify ? 0 : DPE_RUN_NO_VERIFY),
+		.first_row = first,
+	};
+	size_t cols = work->weights.array.cols;
+	int64_t *results = xcalloc(count * cols, sizeof(*results));
+	uint8_t *status = xcalloc(count, sizeof(*status));
+	struct dpe_counters counters;
+	int err;
+
+	err = dpe_multiply(matrix, &batch, &options, results, status,
+			   &counters);
+	if (err == -EBADMSG)
+		err = 0;
+	dpe_counters_add(&trial->counters, &counters);
+	for (size_t i = 0; !err && i < count; i++)
+		if (status[i] != DPE_STATUS_FAILED)
+			compare(trial, &results[i * cols],
+				&work->product[(first + i) * cols], cols);
+	free(status);
+	free(results);
+	return err;
+}
+
+static void run_vectors(struct series *series, struct trial *trial,
+			struct dpe_matrix *matrix)
+{
+	const struct dpe_array *weights = &series->work->weights.array;
+	size_t widest = MAX(weights->rows, weights->cols);
+	size_t most = MAX(MIN(BATCH_ELEMENTS / widest, BATCH_VECTORS), 1);
+
+	for (size_t first = 0; first < series->vectors && !series->stopped;
+	     first += most) {
+		size_t count = MIN(most, series->vectors - first);
+		int err = run_batch(series->work, trial, matrix, first, count);
+
+		if (err)
+			stop(series, &series->work->inputs, err);
+		else
+			progress("vectors", series->done += count,
+				 series->total);
+	}
+}
+
+static int prepare(const struct workload *work, struct trial *trial,
+		   struct dpe_device **device, struct dpe_matrix **matrix)
+{
+	const struct dpe_upload_options options = {
+		.size = sizeof(options),
+		.flags = trial_settings.recover ? 0 : DPE_CREATE_NO_READBACK,
+		.code = trial->code,
+	};
+	const struct dpe_inject ageing = {
+		.size = sizeof(ageing),
+		.fault = DPE_FAULT_ADVANCE_CLOCK,
+		.value = trial_settings.age,
+	};
+	struct dpe_matrix_info info = { .size = sizeof(info) };
+	int err = dpe_open(trial->device, device);
+
+	if (!err)
+		err = dpe_upload(*device, &work->weights.array, &options,
+				 matrix);
+	if (!err)
+		err = dpe_get_matrix_info(*matrix, &info);
+	trial->tiles = info.out_blocks;
+	return err ?: dpe_inject_fault(*device, &ageing);
+}
+
+static void run_trial(void *context, size_t index)
+{
+	struct series *series = context;
+	struct trial *trial = &series->trials[index];
+	struct dpe_device *device = NULL;
+	struct dpe_matrix *matrix = NULL;
+	int err;
+
+	if (trial->skip || series->stopped)
+		return;
+	free(trial->refusal);
+	*trial = (struct trial){ .device = trial->device, .code = trial->code };
+
+	err = prepare(series->work, trial, &device, &matrix);
+	if (!err) {
+		run_vectors(series, trial, matrix);
+	} else if (err == -ERANGE || err == -ENOMEM) {
+		stop(series, &series->work->weights, err);
+	} else {
+		trial->refusal = xasprintf("%s", dpe_last_error());
+		series->done += series->vectors;
+	}
+	dpe_close_matrix(matrix);
+	dpe_close(device);
+}
+
+int run_trials(const struct workload *work, size_t vectors,
+	       struct trial *trials, size_t count)
+{
+	struct series series = { .work = work,
+				 .vectors = vectors,
+				 .trials = trials };
+
+	for (size_t i = 0; i < count; i++)
+		series.total += trials[i].skip ? 0 : vectors;
+	progress("vectors", 0, series.total);
+	for_each_in_parallel(count, run_trial, &series);
+	progress_end();
+
+	if (series.stopped)
+		return EXIT_ERROR;
+	for (size_t i = 0; i < count; i++)
+		if (!trials[i].refusal)
+			return EXIT_DONE;
+	return fail("%s", trials[0].refusal);
+}
+
+void free_trials(struct trial *trials, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		free(trials[i].refusal);
+	free(trials);
+}
+
+double ratio(uint64_t count, uint64_t total)
+{
+	return total ? (double)count / (double)total : NAN;
+}
+
+void report_settings(struct json_object *report, const char *device)
+{
+	if (!globals.json)
+		return;
+	report_string(report, "device", device);
+	report_bool(report, "recover", trial_settings.recover);
+	report_bool(report, "verify", trial_settings.verify);
+	report_uint(report, "age", trial_settings.age);
+}
+
+static void report_count(struct json_object *row, const struct trial *trial,
+			 const char *key, uint64_t count)
+{
+	if (trial->refusal)
+		report_string(row, key, NULL);
+	else
+		report_uint(row, key, count);
+}
+
+void report_trial(struct json_object *row, const struct trial *trial)
+{
+	const struct dpe_counters *counters = &trial->counters;
+	int digits = report_is_text() ? 6 : 12;
+
+	report_string(row, "code", trial->code);
+	report_count(row, trial, "tiles", trial->tiles);
+	report_count(row, trial, "vectors", counters->vectors);
+	report_count(row, trial, "failed", counters->failed);
+	report_count(row, trial, "wrong_outputs", trial->wrong_outputs);
+	report_real(row, "reads_per_vector",
+		    ratio(counters->reads, counters->vectors), digits);
+	if (report_is_text())
+		return;
+	report_real(row, "reads_per_exact_vector",
+		    ratio(counters->reads, exact_vectors(trial)), digits);
+	report_count(row, trial, "wrong_vectors", trial->wrong_vectors);
+	report_count(row, trial, "clean", counters->clean);
+	report_count(row, trial, "corrected", counters->corrected);
+	report_count(row, trial, "recovered", counters->recovered);
+	report_count(row, trial, "reads", counters->reads);
+	report_count(row, trial, "reprograms", counters->reprograms);
+	report_string(row, "refusal", trial->refusal);
+}

@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/* What sweep and plan share: measuring one code on one simulated device. */
+#ifndef DPECTL_TRIAL_H
+#define DPECTL_TRIAL_H
+
+#include "workload.h"
+
+struct json_object;
+
+/**
+ * struct trial - a measurement
+ * @device: "sim:OPTIONS"
+ * @code: the code
+ * @skip: leave it as it is
+ * @refusal: why the device cannot hold the matrix with this code, or NULL
+ * @tiles: tiles that the matrix took
+ * @counters: events of the run
+ * @wrong_vectors: vectors reported as good that differ from the CPU's product
+ * @wrong_outputs: the elements in which they differ
+ */
+struct trial {
+	const char *device;
+	const char *code;
+	bool skip;
+	char *refusal;
+	uint32_t tiles;
+	struct dpe_counters counters;
+	uint64_t wrong_vectors;
+	uint64_t wrong_outputs;
+};
+
+struct trial_settings {
+	const char *const *codes; /* from --code, or NULL */
+	size_t code_count;
+	bool recover;
+	bool verify;
+	uint32_t age;
+};
+
+extern struct trial_settings trial_settings;
+
+/* Those settings, --jobs, --csv and workload_options. */
+extern const struct cli_option trial_options[];
+
+/* Give the simulated device that -d or DPE_DEVICE names, or "sim:". */
+int base_device(const char **spec);
+
+/* Check the options in @spec, so that a mistake shows before any work. */
+int check_device(const char *spec);
+
+/*
+ * Run the first @vectors of @work for each trial. Put the slow trials last. It
+ * is an error if all are refused.
+ */
+int run_trials(const struct workload *work, size_t vectors,
+	       struct trial *trials, size_t count);
+void free_trials(struct trial *trials, size_t count);
+
+static inline uint64_t exact_vectors(const struct trial *trial)
+{
+	return trial->counters.vectors - trial->counters.failed -
+	       trial->wrong_vectors;
+}
+
+/* Return: @count / @total, or NAN if @total is 0. */
+double ratio(uint64_t count, uint64_t total);
+
+/* The base device and the settings, for JSON alone. */
+void report_settings(struct json_object *report, const char *device);
+
+/* The columns of a trial's row. People get fewer than programs do. */
+void report_trial(struct json_object *row, const struct trial *trial);
+
+#endif /* DPECTL_TRIAL_H */
