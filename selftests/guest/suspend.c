@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-2.0-only OR MIT
+/* System sleep, in which the array loses what it holds. */
+/* dpe-vm: --no-share */
+#include "util/loaded.h"
+
+DPE_TEST(dpe, sleep_with_work_in_flight)
+{
+	pid_t runner = start_runner(&self->matrix);
+	struct matrix by_name = self->matrix;
+
+	EXPECT_EQ(0, matrix_name(&self->matrix, "kept", 0));
+	EXPECT_EQ(0, write_text(SYSFS "scrub_interval", "1"));
+	EXPECT_EQ(0, write_text("/sys/power/mem_sleep", "deep"));
+
+	for (int round = 1; round <= 2; round++) {
+		EXPECT_EQ(0, write_text("/sys/power/state", "mem"));
+		EXPECT_EQ(round,
+			  read_number("/sys/power/suspend_stats/success"));
+		EXPECT_EQ(0, await_progress(&self->matrix));
+		EXPECT_EQ(round, read_number(SYSFS "queue/resets"));
+	}
+	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, read_number(SYSFS "queue/timeouts"));
+
+	ASSERT_EQ(0, matrix_open(&by_name, "kept"));
+	EXPECT_EQ(0, multiply_strictly(&by_name));
+}
+
+TEST_HARNESS_MAIN
