@@ -23,6 +23,13 @@ static bool starts_with(const struct head *head, const char *magic)
 	       !memcmp(head->bytes, magic, strlen(magic));
 }
 
+static bool is_idx(const struct head *head)
+{
+	return head->size >= 4 && !head->bytes[0] && !head->bytes[1] &&
+	       head->bytes[2] >= 0x08 && head->bytes[2] <= 0x0e &&
+	       head->bytes[3];
+}
+
 /* There is no magic number: eight bytes of length, which are no text, then JSON. */
 static bool is_safetensors(const struct head *head)
 {
@@ -31,13 +38,9 @@ static bool is_safetensors(const struct head *head)
 	if (head->size < 10 || bytes[8] != '{' || !bytes[9] ||
 	    !strchr("\"} \t\r\n", bytes[9]))
 		return false;
-	return bytes[7] < '\t' || bytes[7] > '~';
-}
-
-static bool is_idx(const struct head *head)
-{
-	return head->size >= 3 && !head->bytes[0] && !head->bytes[1] &&
-	       head->bytes[2] >= 0x08 && head->bytes[2] <= 0x0e;
+	if (is_idx(head) || starts_with(head, "\x93NUMPY"))
+		return false;
+	return memchr(bytes, 0, 8) || memchr(bytes, 0xff, 8);
 }
 
 static bool is_pickle(const struct head *head)

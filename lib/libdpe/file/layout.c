@@ -15,8 +15,8 @@ struct outline {
 	bool clean;
 	enum dpe_field_kind first_kind;
 	double first_value;
-	size_t unnamed; /* leading fields that pandas would call so */
-	bool names_index; /* its first field is a name for row numbers */
+	bool starts_with_digit;
+	size_t corner; /* as a header, the leading columns that it calls an index */
 	bool enumerates; /* its values are written 0, 1, 2, ... */
 	size_t marked; /* values with a decimal mark */
 };
@@ -24,10 +24,28 @@ struct outline {
 struct table {
 	struct dpe_source *source;
 	struct dpe_layout *layout;
-	struct outline *rows; /* only those that are not empty */
+	const struct dpe_record *records;
+	struct outline *rows; /* of the records that are not empty */
 	size_t count;
 	const struct outline *typical; /* the last row of numbers */
 };
+
+/* Return: the leading fields that are names for an index, or have none. */
+static size_t index_names(const struct dpe_fields *fields)
+{
+	/* pandas' name for an index that it once took for data */
+	static const char unnamed[] = "Unnamed: 0";
+	size_t i;
+
+	for (i = 0; i < fields->count; i++) {
+		const char *name = dpe_field_text(fields, i);
+
+		if (*name && strncmp(name, unnamed, strlen(unnamed)) != 0 &&
+		    !dpe_is_one_of(name, "index idx id #"))
+			break;
+	}
+	return i;
+}
 
 static void outline(struct outline *row, const struct dpe_fields *fields)
 {
@@ -41,13 +59,7 @@ static void outline(struct outline *row, const struct dpe_fields *fields)
 	row->clean = fields->clean;
 	row->first_kind = field->kind;
 	row->first_value = field->number.value;
-	row->names_index = dpe_is_one_of(dpe_field_text(fields, 0),
-					 "index idx id #");
-	while (row->unnamed < row->count &&
-	       (field[row->unnamed].kind == DPE_FIELD_EMPTY ||
-		!strncmp(dpe_field_text(fields, row->unnamed), "Unnamed: 0",
-			 strlen("Unnamed: 0"))))
-		row->unnamed++;
+	row->starts_with_digit = dpe_is_digit(*dpe_field_text(fields, 0));
 	row->enumerates = row->clean;
 	for (size_t i = row->labels; i < row->count; i++) {
 		row->marked += !!field[i].number.mark;
@@ -56,6 +68,7 @@ static void outline(struct outline *row, const struct dpe_fields *fields)
 		    field[i].number.value != (double)(i - row->labels))
 			row->enumerates = false;
 	}
+	row->corner = row->enumerates ? row->labels : index_names(fields);
 }
 
 /* Return: whether the first column runs @start, @start + 1, ... from row @from. */
@@ -105,7 +118,8 @@ static bool is_numeric_header(const struct table *table, size_t i)
 	if (!row->enumerates)
 		return false;
 	if (row->labels)
-		return next->labels < row->labels;
+		return next->labels < row->labels ||
+		       all_have_marks(table, i + 1);
 	if (has_blank_corner(table, row, next))
 		return true;
 	/* One program writes all its numbers alike. */
@@ -120,10 +134,10 @@ static bool is_heading(const struct table *table, size_t i)
 
 	if (!row->values)
 		return true;
-	if (row == typical)
-		return false;
 	if (row->clean && is_numeric_header(table, i))
 		return true;
+	if (row == typical)
+		return false;
 	/* "Layer 1", above rows that have no label and another length. */
 	if (row->first_kind == DPE_FIELD_WORD && !fits && !typical->words)
 		return true;
@@ -144,8 +158,12 @@ static size_t text_columns(const struct table *table, size_t first)
 	/* In a lone row, a word is as likely a slip as a label. */
 	if (table->count == 1)
 		return 0;
-	for (size_t i = first; i < table->count; i++)
+	for (size_t i = first; i < table->count; i++) {
+		/* "5 volts" is a value with a unit. */
+		if (table->rows[i].starts_with_digit)
+			return 0;
 		labels = least(labels, table->rows[i].labels);
+	}
 	return labels;
 }
 
@@ -153,17 +171,15 @@ static size_t text_columns(const struct table *table, size_t first)
 static size_t index_columns(const struct table *table, size_t first)
 {
 	const struct outline *data = &table->rows[first], *header;
-	size_t unnamed = SIZE_MAX;
+	size_t corner = SIZE_MAX;
 
 	if (!first || data->count == 1)
 		return 0;
 	for (header = table->rows; header < data; header++)
 		if (header->count == data->count)
-			unnamed = least(unnamed, header->names_index ?
-							 1 :
-							 header->unnamed);
-	if (unnamed < data->count)
-		return unnamed;
+			corner = least(corner, header->corner);
+	if (corner < data->count)
+		return corner;
 	header = data - 1;
 	if (has_blank_corner(table, header, data))
 		return 1;
@@ -201,18 +217,18 @@ static void announce(const struct table *table, size_t first)
 {
 	const struct outline *data = &table->rows[first];
 	struct dpe_source *source = table->source;
+	const struct dpe_record *record;
 
-	for (size_t i = 0; i < first; i++)
+	for (record = table->records; record < data->record; record++)
 		dpe_source_notice(source,
 				  "skipped line %" PRIu64
 				  ", a title or header: %s",
-				  table->rows[i].record->line,
-				  dpe_show(table->rows[i].record->text));
+				  record->line, dpe_show(record->text));
 	for (size_t i = 0; i < table->layout->labels; i++)
 		dpe_source_notice(source,
 				  "skipped column %zu, an index or row labels",
 				  i + 1);
-	if (first && data[-1].count > data->count && data->total > data->count)
+	if (data->total > data->count)
 		dpe_source_notice(source, "skipped column %zu, which is empty",
 				  data->count + 1);
 	announce_doubts(table, first);
@@ -222,6 +238,7 @@ static int find_data(struct table *table, const struct dpe_record *records,
 		     size_t count)
 {
 	struct dpe_layout *layout = table->layout;
+	const struct outline *data;
 	size_t first = 0, index;
 
 	while (first < table->count && is_heading(table, first))
@@ -230,8 +247,15 @@ static int find_data(struct table *table, const struct dpe_record *records,
 		return dpe_malformed(
 			"found no row of numbers in lines 1 to %" PRIu64,
 			records[count - 1].line);
-	layout->first = table->rows[first].record - records;
-	layout->width = table->rows[first].count;
+	data = &table->rows[first];
+	if (!first && table->count > 1 && data->words && data->enumerates &&
+	    data->values > 1)
+		return dpe_malformed(
+			"line %" PRIu64
+			" is ambiguous, as it may be data or a pandas header; name the columns in a header, or leave out the row labels",
+			data->record->line);
+	layout->first = data->record - records;
+	layout->width = data->count;
 	layout->labels = text_columns(table, first);
 	index = index_columns(table, first);
 	if (index > layout->labels)
@@ -293,7 +317,9 @@ int dpe_find_layout(struct dpe_layout *layout, struct dpe_fields *fields,
 		    const struct dpe_record *records, size_t count,
 		    struct dpe_source *source)
 {
-	struct table table = { .source = source, .layout = layout };
+	struct table table = { .source = source,
+			       .layout = layout,
+			       .records = records };
 	int err;
 
 	table.rows = calloc(count, sizeof(*table.rows));

@@ -88,6 +88,7 @@ int dpe_lines_next(struct dpe_lines *lines)
 		ssize_t size = dpe_stream_peek(lines->stream, lines->unit,
 					       &bytes);
 
+		lines->unended = !size;
 		if (!size && lines->buffer.size)
 			break;
 		if (size <= 0)

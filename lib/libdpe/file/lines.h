@@ -14,6 +14,7 @@
  * @unit: bytes in a code unit: 1, 2 or 4
  * @big_endian: their order
  * @after_cr: the latest line ended in CR, so an LF ends no further line
+ * @unended: the file stops on the current line, with no line end
  * @number: the current line's number, from 1
  * @text: the current line, without its end; the caller may change it
  * @buffer: holds @text; the caller frees its data
@@ -23,6 +24,7 @@ struct dpe_lines {
 	size_t unit;
 	bool big_endian;
 	bool after_cr;
+	bool unended;
 	uint64_t number;
 	char *text;
 	struct dpe_buffer buffer;

@@ -7,7 +7,6 @@
  * land in any row, so those are kept in memory and sorted.
  */
 #include <math.h>
-#include <stdio.h>
 #include <unistd.h>
 
 #include "lines.h"
@@ -20,6 +19,7 @@
 #define EXACT_LIMIT 0x1p53
 
 struct parser {
+	struct dpe_source *source;
 	struct dpe_lines *lines;
 	char *words[MAX_WORDS + 1];
 	bool coordinate;
@@ -48,15 +48,19 @@ struct sparse {
 	dpe_malformed("line %" PRIu64 ": " format, (parser)->lines->number, \
 		      ##__VA_ARGS__)
 
+/* Even a damaged one counts, since the rest could pass for plain text. */
 bool dpe_mtx_is_banner(const char *line)
 {
 	char word[sizeof("MatrixMarket")];
 
-	line += strspn(line, " \t");
-	if (*line != '%')
-		return false;
-	snprintf(word, sizeof(word), "%s", line + strspn(line, "%"));
-	return dpe_is_one_of(word, "matrixmarket");
+	while ((line = strchr(line, '%'))) {
+		line += strspn(line, "% ");
+		*(char *)mempcpy(word, line,
+				 strnlen(line, sizeof(word) - 1)) = '\0';
+		if (dpe_is_one_of(word, "matrixmarket"))
+			return true;
+	}
+	return false;
 }
 
 /* Return: the words on the current line, counting to MAX_WORDS + 1. */
@@ -120,8 +124,9 @@ static bool is_count(const char *word, uint64_t *count)
 	return !word[dpe_parse_count(word, count)];
 }
 
-static int parse_sizes(struct parser *parser, struct dpe_source *source)
+static int parse_sizes(struct parser *parser)
 {
+	struct dpe_source *source = parser->source;
 	uint64_t *length = parser->shape.length;
 	int ret = next_words(parser);
 
@@ -185,8 +190,14 @@ static int read_entry(struct parser *parser, uint64_t i, double *value)
 
 static int check_end(struct parser *parser)
 {
-	int count = next_words(parser);
+	int count;
 
+	if (parser->lines->unended)
+		dpe_source_notice(parser->source,
+				  "line %" PRIu64
+				  " has no end, so its number may be cut short",
+				  parser->lines->number);
+	count = next_words(parser);
 	if (count <= 0)
 		return count;
 	return bad_line(parser, "more entries than the %" PRIu64 " declared",
@@ -213,8 +224,9 @@ static int spool_array(struct parser *parser, int fd)
 	return check_end(parser);
 }
 
-static int open_array(struct parser *parser, struct dpe_source *source)
+static int open_array(struct parser *parser)
 {
+	struct dpe_source *source = parser->source;
 	const struct dpe_dense array = {
 		.shape = parser->shape,
 		.element = DPE_ELEMENT_F64,
@@ -347,8 +359,9 @@ static void sparse_release(void *state)
 	free(sparse);
 }
 
-static int open_sparse(struct parser *parser, struct dpe_source *source)
+static int open_sparse(struct parser *parser)
 {
+	struct dpe_source *source = parser->source;
 	struct sparse *sparse = calloc(1, sizeof(*sparse));
 	int err;
 
@@ -372,14 +385,14 @@ static int open_sparse(struct parser *parser, struct dpe_source *source)
 
 int dpe_mtx_open(struct dpe_source *source, struct dpe_lines *lines)
 {
-	struct parser parser = { .lines = lines };
+	struct parser parser = { .source = source, .lines = lines };
 	int err = parse_banner(&parser);
 
 	if (!err)
-		err = parse_sizes(&parser, source);
+		err = parse_sizes(&parser);
 	if (err)
 		return err;
 	if (parser.coordinate || parser.mirror)
-		return open_sparse(&parser, source);
-	return open_array(&parser, source);
+		return open_sparse(&parser);
+	return open_array(&parser);
 }

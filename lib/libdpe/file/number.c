@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <float.h>
 #include <locale.h>
 #include <math.h>
 #include <pthread.h>
@@ -138,6 +139,18 @@ size_t dpe_format_double(char text[DPE_NUMBER_SIZE], double value)
 
 	if (strtod(text, NULL) != value)
 		length = snprintf(text, DPE_NUMBER_SIZE, "%.17g", value);
+	uselocale(old);
+	return length;
+}
+
+size_t dpe_format_float(char text[DPE_NUMBER_SIZE], float value)
+{
+	locale_t old = uselocale(c_locale());
+	int length, digits = FLT_DIG;
+
+	do
+		length = snprintf(text, DPE_NUMBER_SIZE, "%.*g", digits, value);
+	while (strtof(text, NULL) != value && ++digits <= FLT_DECIMAL_DIG);
 	uselocale(old);
 	return length;
 }

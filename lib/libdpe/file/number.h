@@ -38,6 +38,7 @@ bool dpe_is_one_of(const char *text, const char *words);
 
 /* Return: the length of the text, which reads back as the same value. */
 size_t dpe_format_double(char text[DPE_NUMBER_SIZE], double value);
+size_t dpe_format_float(char text[DPE_NUMBER_SIZE], float value);
 size_t dpe_format_integer(char text[DPE_NUMBER_SIZE], int64_t value);
 
 #endif /* DPE_FILE_NUMBER_H */

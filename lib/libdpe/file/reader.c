@@ -68,13 +68,17 @@ static int refuse_value(const struct dpe_reader *reader, const void *row,
 			size_t col, int err, const char *why)
 {
 	const struct dpe_source *source = &reader->source;
-	char text[DPE_NUMBER_SIZE] = "NaN";
+	char text[DPE_NUMBER_SIZE];
 
-	if (source->element == DPE_ELEMENT_U64)
+	if (isnan(reader->values[col]))
+		snprintf(text, sizeof(text), "NaN");
+	else if (source->element == DPE_ELEMENT_U64)
 		sprintf(text, "%" PRIu64, ((const uint64_t *)row)[col]);
 	else if (source->element == DPE_ELEMENT_I64)
 		dpe_format_integer(text, ((const int64_t *)row)[col]);
-	else if (!isnan(reader->values[col]))
+	else if (source->element == DPE_ELEMENT_F32)
+		dpe_format_float(text, ((const float *)row)[col]);
+	else
 		dpe_format_double(text, reader->values[col]);
 	if (source->line)
 		return dpe_fail(err, "line %" PRIu64 ", column %zu: %s %s",

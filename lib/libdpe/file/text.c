@@ -120,12 +120,25 @@ static bool is_cut_number(const struct text *text, size_t i)
 	       strlen(dpe_field_text(&text->fields, first)) < strlen(word);
 }
 
+static const char *what_is_wrong(const char *word)
+{
+	/* The bytes beyond ASCII make up the no-break spaces. */
+	static const char grouped[] = "+-0123456789,.'_ \xc2\xa0\xe2\x80\xaf";
+	struct dpe_number number;
+
+	if (dpe_parse_number(word, &number))
+		return isnan(number.value) ? "NaN, not a number" : "not finite";
+	if (!word[strspn(word, grouped)] && strpbrk(word, "123456789") &&
+	    !strchr(word + 1, '-'))
+		return "not a number; use one kind of delimiter, and no thousands separators";
+	return "not a number";
+}
+
 static int parse_field(struct dpe_source *source, struct text *text, size_t i,
 		       double *value)
 {
 	const struct dpe_field *field = &text->fields.field[i];
 	const char *word = dpe_field_text(&text->fields, i);
-	struct dpe_number number;
 
 	switch (field->kind) {
 	case DPE_FIELD_NUMBER:
@@ -142,12 +155,8 @@ static int parse_field(struct dpe_source *source, struct text *text, size_t i,
 	case DPE_FIELD_EMPTY:
 		return bad_field(source, i, "the value is missing");
 	default:
-		if (dpe_parse_number(word, &number))
-			return bad_field(source, i, "'%s' is not finite%s",
-					 dpe_show(word),
-					 isnan(number.value) ? " (NaN)" : "");
-		return bad_field(source, i, "'%s' is not a number",
-				 dpe_show(word));
+		return bad_field(source, i, "'%s' is %s", dpe_show(word),
+				 what_is_wrong(word));
 	}
 }
 

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+#
+# The Python package on the real module.
+
+@test "the same Python code drives sim: and /dev/dpe0" {
+	/usr/bin/python3 - <<'END'
+import dpe
+import numpy as np
+
+W = np.arange(150 * 4).reshape(150, 4) % 251 - 125
+X = np.arange(3 * 150).reshape(3, 150) % 256
+
+for spec in "sim:", "/dev/dpe0":
+    with dpe.open(spec) as device, device.upload(W, name="py") as w:
+        try:
+            device.inject(l1_errors=2)
+            assert np.array_equal(X @ device.open_matrix("py"), X @ W)
+            assert w.counters.corrected == 3, w.counters
+            device.inject(l1_errors=0, hamming_errors=12)
+            try:
+                X[:1] @ w
+            except dpe.FailedVectorsError as error:
+                assert error.report.failed_rows == [0]
+            else:
+                raise AssertionError("a hopeless device gave a result")
+        finally:
+            device.inject(l1_errors=0, hamming_errors=0)
+            device.remove("py")
+END
+	# The driver saw all four vectors, and has its tiles back.
+	cd /sys/class/dpe/dpe0
+	[ "$(<counters/vectors)" -ge 4 ]
+	[ "$(<free_tiles)" = "$(<tiles)" ]
+}
