@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+# tools/qemu/build puts this in QEMU's hw/dpe. The model comes ready-made, so
+# that it is compiled with the same flags here as in libdpe.
+
+dpe_dir = meson.current_source_dir()
+dpe_model = declare_dependency(
+  compile_args: ['-I' + dpe_dir / '../../../model/include',
+                 '-I' + dpe_dir / '../../../model/lib'],
+  link_args: [dpe_dir / '../../../model/build/lib/libcrossbar.a', '-lm'])
+softmmu_ss.add(files('commands.c', 'pci.c', 'rings.c'), dpe_model)
