@@ -59,6 +59,15 @@ apt_refresh() (
 	touch "$apt_dir/updated"
 )
 
+# A package also counts as installed if an installed one provides it.
+missing_packages() {
+	# shellcheck disable=SC2016 # dpkg's own variables
+	comm -23 <(printf '%s\n' "$@" | sort) <(
+		dpkg-query -W -f '${db:Status-Status} ${Package},${Provides}\n' 2>/dev/null |
+			sed -n 's/ ([^)]*)//g; s/^installed //p' | tr -s ', ' '\n' | sort -u
+	)
+}
+
 # apt_depends PACKAGE REGEX: the first match among its dependencies.
 apt_depends() {
 	apt-cache "${apt_options[@]}" depends "$1" | sed -n 's/^ *Depends: //p' | tr -d '<>' |
