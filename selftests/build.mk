@@ -1,6 +1,40 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 #
-# The tests and the linters; see Documentation/testing.rst.
+# The tests and the linters; see Documentation/testing.rst. Other directories
+# set HOST_TESTS and GUEST_TESTS, and add what their tests need to TEST_DEPS.
+
+OTHER_KERNELS = $(filter-out $(KERNEL),debug 6.12 6.1)
+
+# Set-up may have only just installed the compiler, so a new make builds.
+build_for_tests = $(MAKE) $(if $(findstring -j,$(MAKEFLAGS)),,-j$$(nproc)) all $(TEST_DEPS)
+run_tests = /usr/bin/python3 -B selftests/run.py --build $(B) --name $@ \
+	--match '$(value TESTS)' $(if $(SAN),--sanitize)
+
+# Python cannot load a sanitized library, and QEMU is never sanitized.
+host_suites = --host $(if $(SAN),,$(wildcard selftests/tools/test_*.py \
+	selftests/python/test_*.py)) $(wildcard selftests/cli/*.bats) $(HOST_TESTS)
+guest_suites = --guest $(GUEST_TESTS) $(wildcard selftests/guest/*.bats)
+
+.PHONY: check check-all check-host check-guest check-san
+check: setup-check ## run the host's tests, and the guest's on Linux 6.1
+	+@$(build_for_tests) prepare-vm $(HOST_TESTS) $(GUEST_TESTS)
+	@$(run_tests) $(host_suites) $(guest_suites) --kernels $(KERNEL)
+
+check-all: check ## the same, then on 6.12 and the debug kernel, and dpe-vm's tests
+	@for kernel in $(OTHER_KERNELS); do $(MAKE) prepare-vm KERNEL=$$kernel || exit; done
+	@$(run_tests) --after check --host $(wildcard selftests/vm/test_*.py) \
+		$(guest_suites) --kernels $(OTHER_KERNELS)
+
+check-host: setup-check ## run the host's tests alone; TESTS=REGEX picks suites
+	+@$(build_for_tests) $(HOST_TESTS)
+	@$(run_tests) $(host_suites)
+
+check-guest: setup-check ## run the guest's tests alone, on KERNEL=6.1, 6.12 or debug
+	+@$(build_for_tests) prepare-vm $(GUEST_TESTS)
+	@$(run_tests) $(guest_suites) --kernels $(KERNEL)
+
+check-san: ## run the unit and dpectl tests under ASan and UBSan
+	@$(MAKE) B=$(B)/san SAN=1 check-host
 
 .PHONY: lint lint-files lint-module
 lint: lint-files $(if $(FILES),,lint-module) ## run the linters, on all or on FILES="..."

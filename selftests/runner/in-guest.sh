@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+# shellcheck shell=sh
+#
+# Run each suite on a freshly loaded module, between marks for guest.py.
+
+exec 2>&1
+first=$1
+for suite; do
+	if [ "$suite" != "$first" ]; then
+		[ ! -d /sys/module/dpe ] || rmmod dpe || exit
+		modprobe dpe || exit
+	fi
+	cd "$(mktemp -d)" || exit
+	# So that the kernel's log shows which suite caused a warning.
+	echo "<4>selftests: ${suite##*/}" >/dev/kmsg
+	echo @begin
+	case $suite in
+	*.bats) bats --tap "$suite" ;;
+	*) "$suite" ;;
+	esac
+	printf '\n@end %d\n' $?
+done
