@@ -44,6 +44,8 @@ struct DpeState {
     bool msix;
     uint32_t first_test;        /* armed when the rings are first enabled */
     uint32_t first_test_skip;
+    uint32_t fake_reg;          /* this register reads as fake_value */
+    uint32_t fake_value;
 
     /* Registers */
     uint32_t control;

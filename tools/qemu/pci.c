@@ -21,6 +21,7 @@
 #define DPE_AER_OFFSET 0x100
 #define DPE_MSIX_BAR 2
 #define DPE_MAX_TEST_SKIP 0xffffff
+#define DPE_NO_REGISTER UINT32_MAX
 
 static const char *const dpe_test_names[] = {
     [DPE_HW_TEST_NONE] = "none",
@@ -103,25 +104,37 @@ static bool dpe_add_capabilities(DpeState *s, Error **errp)
     return true;
 }
 
+static bool dpe_check_options(DpeState *s, Error **errp)
+{
+    struct dpe_xbar_error error;
+
+    if (dpe_xbar_config_finish(&s->config, &error)) {
+        error_setg(errp, "%s", error.text);
+        return false;
+    }
+    if (s->first_test_skip > DPE_MAX_TEST_SKIP) {
+        error_setg(errp, "test-skip is %u; the limit is %u",
+                   s->first_test_skip, DPE_MAX_TEST_SKIP);
+        return false;
+    }
+    if (s->fake_reg != DPE_NO_REGISTER &&
+        (s->fake_reg >= DPE_REG_SIZE || s->fake_reg % 4)) {
+        error_setg(errp, "fake-reg is %u; it must be a multiple of 4 below %u",
+                   s->fake_reg, DPE_REG_SIZE);
+        return false;
+    }
+    return true;
+}
+
 static void dpe_realize(PCIDevice *pci, Error **errp)
 {
     DpeState *s = DPE(pci);
-    struct dpe_xbar_error error;
 
     if (!pci_bus_is_express(pci_get_bus(pci))) {
         error_setg(errp, "the device needs a PCI Express bus");
         return;
     }
-    if (dpe_xbar_config_finish(&s->config, &error)) {
-        error_setg(errp, "%s", error.text);
-        return;
-    }
-    if (s->first_test_skip > DPE_MAX_TEST_SKIP) {
-        error_setg(errp, "test-skip is %u; the limit is %u",
-                   s->first_test_skip, DPE_MAX_TEST_SKIP);
-        return;
-    }
-    if (!dpe_commands_init(s, errp)) {
+    if (!dpe_check_options(s, errp) || !dpe_commands_init(s, errp)) {
         return;
     }
     if (!dpe_add_capabilities(s, errp)) {
@@ -228,6 +241,8 @@ static void dpe_instance_finalize(Object *obj)
 static Property dpe_properties[] = {
     DEFINE_PROP_BOOL("msix", DpeState, msix, true),
     DEFINE_PROP_UINT32("test-skip", DpeState, first_test_skip, 0),
+    DEFINE_PROP_UINT32("fake-reg", DpeState, fake_reg, DPE_NO_REGISTER),
+    DEFINE_PROP_UINT32("fake-value", DpeState, fake_value, 0),
     DEFINE_PROP_END_OF_LIST()
 };
 

@@ -169,6 +169,9 @@ static uint64_t dpe_register_read(void *opaque, hwaddr addr, unsigned size)
     DpeState *s = opaque;
     unsigned half = addr & 4 ? 32 : 0;
 
+    if (addr == s->fake_reg) {
+        return s->fake_value;
+    }
     switch (addr) {
     case DPE_REG_MAGIC:
         return DPE_HW_MAGIC;

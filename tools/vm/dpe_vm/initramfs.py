@@ -14,6 +14,7 @@ from .parts import TOP, Home, Parts
 
 PAYLOAD = "run/dpe-vm"
 SYSTEM_PATH = "/usr/sbin:/usr/bin:/sbin:/bin"
+MODULE = "updates/dpe.ko"
 SHELL = ["bash", "--norc"]
 
 # Not DPE_DEVICE: one left set to sim: would stand in for the driver unseen.
@@ -36,14 +37,18 @@ def write_list(path: Path, strings: Iterable[str]) -> None:
     path.write_bytes(b"".join(os.fsencode(s) + b"\0" for s in strings))
 
 
+def module_directory(parts: Parts) -> Path:
+    return Path("lib/modules", (parts.kernel / "release").read_text().strip())
+
+
 def add_modules(payload: Path, parts: Parts) -> list[str]:
     """Lay them out as modprobe expects. Return their order of loading."""
-    release = (parts.kernel / "release").read_text().strip()
-    directory = payload / "lib/modules" / release
+    directory = payload / module_directory(parts)
+    release = directory.name
     shutil.copytree(parts.kernel / "modules", directory / "kernel")
     names = sorted(path.stem for path in (directory / "kernel").iterdir())
     if parts.module:
-        copy(parts.module, directory / "updates/dpe.ko")
+        copy(parts.module, directory / MODULE)
         names.append("dpe")
     for name in "order", "builtin", "builtin.modinfo":
         (directory / f"modules.{name}").touch()
@@ -73,12 +78,14 @@ def search_path() -> str:
     return ":".join(filter(None, [os.environ.get("PATH"), SYSTEM_PATH]))
 
 
-def environment(home: Home, kernel: str) -> dict[str, str]:
+def environment(home: Home, parts: Parts, kernel: str) -> dict[str, str]:
     values = {name: value for name, value in os.environ.items()
               if INHERITED.fullmatch(name)}
     values.update(PATH=f"/{PAYLOAD}/bin:{search_path()}", USER="root",
                   DPE_VM_KERNEL=kernel, PYTHONDONTWRITEBYTECODE="1",
                   PS1=r"dpe-vm:\w\$ ", HISTFILE="/tmp/.dpe-vm-history")
+    if parts.module:
+        values["DPE_VM_MODULE"] = f"/{module_directory(parts)}/{MODULE}"
     if home.build:
         values["DPE_LIBRARY"] = str(home.bin.parent / "lib/libdpe.so.1")
         values["PYTHONPATH"] = ":".join(filter(
@@ -98,8 +105,8 @@ def populate(root: Path, options: argparse.Namespace, home: Home, parts: Parts,
     write_list(payload / "modules", add_modules(payload, parts))
     write_list(payload / "argv", command)
     write_list(payload / "cwd", [] if options.no_share else [os.getcwd()])
-    write_list(payload / "environ",
-               map("=".join, environment(home, options.kernel).items()))
+    variables = environment(home, parts, options.kernel)
+    write_list(payload / "environ", map("=".join, variables.items()))
     size = (terminal.lines, terminal.columns) if terminal else ()
     write_list(payload / "terminal", map(str, size))
     if options.monitor:
