@@ -75,6 +75,7 @@ static inline bool dpe_cpu_has_avx512(void)
 #include <string.h>
 #include <sys/random.h>
 
+#include <linux/stddef.h>
 #include <linux/types.h>
 
 typedef __u8 u8;
@@ -93,10 +94,8 @@ typedef __s64 s64;
 #define DIV_ROUND_UP(n, d) (((n)-1 + (d)) / (d))
 #define likely(x) __builtin_expect(!!(x), 1)
 #define unlikely(x) __builtin_expect(!!(x), 0)
-#ifndef __always_inline
-#define __always_inline inline __attribute__((always_inline))
-#endif
-#define dpe_index_nospec(index, size) (index)
+#define __aligned(bytes) __attribute__((aligned(bytes)))
+#define dpe_index_nospec(index, size) ((void)(size), (index))
 #define dpe_relax() ((void)0)
 #define READ_ONCE(x) __atomic_load_n(&(x), __ATOMIC_RELAXED)
 #define hweight64(x) ((unsigned int)__builtin_popcountll(x))
@@ -127,7 +126,7 @@ static inline u64 div_u64(u64 dividend, u32 divisor)
 
 static inline void *dpe_calloc(size_t count, size_t size)
 {
-	return calloc(count ? count : 1, size);
+	return calloc(count ? count : 1, size ? size : 1);
 }
 
 static inline void dpe_free(void *ptr)

@@ -4,7 +4,6 @@
  * correct or reject it, then shift and add.
  */
 #include "step.h"
-#include "sums.h"
 
 /* Samples added in one stretch with the FPU held: a few microseconds. */
 #define STRETCH_SAMPLES (1U << 16)
@@ -77,7 +76,7 @@ static void tally_tries(const struct burst *burst)
 		const struct dpe_read *read = &burst->reads[i];
 
 		if (likely(!read->tries)) {
-			drive->classes[read->class].tried++;
+			drive->classes[read->load_class].tried++;
 			first_tries++;
 		} else if (dpe_is_trial_reread(read) && drive->rereads.failed) {
 			drive->rereads.failed--;
@@ -91,8 +90,11 @@ static void tally_failure(const struct burst *burst,
 {
 	struct dpe_drive *drive = &burst->step->matrix->drive;
 
+	if (!dpe_drive_watching(drive))
+		tally_tries(burst);
+	drive->watch = DPE_DRIVE_WATCH;
 	if (!read->tries) {
-		drive->classes[read->class].failed++;
+		drive->classes[read->load_class].failed++;
 		burst->tally->failed++;
 	} else if (dpe_is_trial_reread(read)) {
 		drive->rereads.failed++;
@@ -201,7 +203,7 @@ static void accumulate(const struct burst *burst)
 	const struct dpe_eng_matrix *matrix = burst->step->matrix;
 	const struct dpe_eng_block *block = burst->block;
 	struct dpe_pipeline *pipe = burst->engine->pipeline;
-	enum dpe_simd simd = burst->engine->simd;
+	const struct dpe_sums_ops *sums = burst->engine->sums;
 	struct dpe_sums_layout layout = {
 		.stride = burst->stride,
 		.used_cols = block->used_cols,
@@ -219,18 +221,18 @@ static void accumulate(const struct burst *burst)
 		u32 end = min(burst->cmd->count,
 			      i + STRETCH_SAMPLES / burst->stride);
 
-		dpe_sums_begin(simd);
+		dpe_sums_begin(sums);
 		while (i < end) {
 			size_t vector = burst->reads[i].vector;
 			u32 count = next_group(burst, i, pipe->shifts);
 
-			dpe_sums_add(simd, &layout, samples_of(burst, i),
-				     pipe->shifts, count,
-				     (u64 *)burst->step->results +
-					     vector * matrix->cols);
+			sums->add_reads(&layout, samples_of(burst, i),
+					pipe->shifts, count,
+					(u64 *)burst->step->results +
+						vector * matrix->cols);
 			i += count;
 		}
-		dpe_sums_end(simd);
+		dpe_sums_end(sums);
 	}
 }
 
@@ -268,7 +270,7 @@ void dpe_collect(struct dpe_step *step, u32 slot)
 			.tally = &tally,
 		};
 
-		if (step->recover)
+		if (step->recover && dpe_drive_watching(&step->matrix->drive))
 			tally_tries(&burst);
 		undo_known_faults(&burst);
 		check(&burst);

@@ -37,11 +37,11 @@ u32 dpe_drive_class(u32 rows, u32 planes)
 	return 4 * shift + (load >> shift);
 }
 
-static u32 heaviest_load(u32 class)
+static u32 heaviest_load(u32 index)
 {
-	u32 shift = max(class / 4, 1U) - 1;
+	u32 shift = max(index / 4, 1U) - 1;
 
-	return ((class - 4 * shift + 1) << shift) - 1;
+	return ((index - 4 * shift + 1) << shift) - 1;
 }
 
 void dpe_drive_init(struct dpe_drive *drive, u32 rows, u32 dac_bits)
@@ -133,9 +133,9 @@ static u32 next_limit(const struct dpe_drive *drive, u32 tolerance)
 	reach = min(reach, drive->top);
 
 	/* Class 1 is a single row at level 1, and nothing is lighter. */
-	for (u32 class = 2; class <= reach; class ++)
-		if (fails_often(&drive->classes[class], tolerance))
-			return class - 1;
+	for (u32 index = 2; index <= reach; index++)
+		if (fails_often(&drive->classes[index], tolerance))
+			return index - 1;
 	return reach;
 }
 
@@ -152,11 +152,12 @@ bool dpe_drive_adapt(struct dpe_drive *drive, struct dpe_tally batch,
 	if (drive->limit != old)
 		drive->recent = (struct dpe_tally){};
 
+	drive->watch -= min(drive->watch, batch.tried);
 	drive->age += batch.tried;
 	if (drive->age >= HALF_LIFE) {
 		drive->age = 0;
-		for (u32 class = 0; class <= drive->top; class ++)
-			halve(&drive->classes[class]);
+		for (u32 index = 0; index <= drive->top; index++)
+			halve(&drive->classes[index]);
 		halve(&drive->rereads);
 		halve(&drive->recent);
 	}

@@ -22,6 +22,7 @@ struct dpe_tally {
  * @classes: first tries, by the class of their load
  * @rereads: second tries
  * @recent: first tries since @limit last changed
+ * @watch: first tries for which reads are still tallied, since one failed
  * @age: first tries since the tallies were last halved
  */
 struct dpe_drive {
@@ -32,6 +33,7 @@ struct dpe_drive {
 	struct dpe_tally classes[DPE_LOAD_CLASSES];
 	struct dpe_tally rereads;
 	struct dpe_tally recent;
+	u32 watch;
 	u32 age;
 };
 
@@ -40,6 +42,14 @@ struct dpe_drive_plan {
 	u32 rows;
 	u32 planes;
 };
+
+/* While nothing fails there is nothing to learn, and reads are not tallied. */
+#define DPE_DRIVE_WATCH (1U << 17)
+
+static inline bool dpe_drive_watching(const struct dpe_drive *drive)
+{
+	return drive->watch || drive->limit < drive->top;
+}
 
 void dpe_drive_init(struct dpe_drive *drive, u32 rows, u32 dac_bits);
 struct dpe_drive_plan dpe_drive_plan(const struct dpe_drive *drive, bool learnt,

@@ -37,7 +37,8 @@ int dpe_encode_scan(struct dpe_eng_matrix *matrix,
 
 	matrix->offset = -range.low;
 	matrix->digits = 1;
-	for (u32 top = range.high - range.low; top >= levels; top /= levels)
+	for (s32 place = levels; place <= range.high - range.low;
+	     place *= levels)
 		matrix->digits++;
 	return 0;
 }

@@ -52,6 +52,7 @@ int dpe_engine_create(const struct dpe_geometry *geo,
 	engine->ops = ops;
 	engine->host = host;
 	engine->simd = simd;
+	engine->sums = dpe_sums_choose(simd);
 	memcpy(engine->slots, slots, sizeof(engine->slots));
 	engine->slot_reads = slot_reads(geo);
 	engine->free_tiles = geo->tiles;

@@ -16,6 +16,7 @@
 
 #include "drive.h"
 #include "engine.h"
+#include "sums.h"
 
 #if __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "planes and samples are used in the device's byte order"
@@ -47,6 +48,7 @@ struct dpe_tile {
  * @ops: its operations
  * @host: their first argument
  * @simd: the instruction set in use
+ * @sums: its inner loops
  * @slots: the host's buffers
  * @slot_reads: reads of any size that are sure to fit in a slot
  * @cmds: the commands of each slot
@@ -62,6 +64,7 @@ struct dpe_engine {
 	const struct dpe_engine_ops *ops;
 	void *host;
 	enum dpe_simd simd;
+	const struct dpe_sums_ops *sums;
 	struct dpe_slot_buffers slots[DPE_SLOTS];
 	u32 slot_reads;
 	struct dpe_read_cmd cmds[DPE_SLOTS][DPE_SLOT_CMDS];
@@ -147,12 +150,6 @@ struct dpe_eng_block {
 	u8 backoff;
 	u32 reads;
 	u32 waste;
-};
-
-/* A number modulo 2^61 - 1, as low + 2^31 x high. */
-struct dpe_residue {
-	u32 low;
-	u32 high;
 };
 
 /**

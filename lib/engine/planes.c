@@ -106,7 +106,7 @@ bool dpe_read_measure(const struct dpe_step *step, u32 band,
 	for (u32 word = read->first_row / 64; word * 64 < read->end_row; word++)
 		driven += hweight64(driven_rows(step, planes, read, word));
 	read->driven = driven;
-	read->class = dpe_drive_class(driven, read->planes);
+	read->load_class = dpe_drive_class(driven, read->planes);
 	return driven;
 }
 
@@ -136,10 +136,10 @@ struct dpe_read dpe_read_take(const struct dpe_step *step, u32 band,
 
 	part.end_row = word * 64 + __ffs64(bits);
 	part.driven = rows;
-	part.class = dpe_drive_class(rows, part.planes);
+	part.load_class = dpe_drive_class(rows, part.planes);
 	rest->first_row = part.end_row;
 	rest->driven -= rows;
-	rest->class = dpe_drive_class(rest->driven, rest->planes);
+	rest->load_class = dpe_drive_class(rest->driven, rest->planes);
 	return part;
 }
 

@@ -22,7 +22,7 @@
  * @driven: rows between them whose input is not 0
  * @plane: its lowest bit plane, which is also the shift of its samples
  * @planes: bit planes driven together
- * @class: the class of its load
+ * @load_class: the class of its load
  * @tries: how often it has been rejected in this shape
  */
 struct dpe_read {
@@ -32,7 +32,7 @@ struct dpe_read {
 	u16 driven;
 	u8 plane;
 	u8 planes;
-	u8 class;
+	u8 load_class;
 	u8 tries;
 };
 

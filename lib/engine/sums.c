@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Shift-and-add in portable C, and the choice between it and SIMD. */
+/* The inner loops in portable C, and the choice between it and SIMD. */
 #include "sums.h"
 
 static void add_scaled(u64 *to, const u32 *from, u32 count, u32 scale)
@@ -8,9 +8,8 @@ static void add_scaled(u64 *to, const u32 *from, u32 count, u32 scale)
 		to[i] += (u64)from[i] * scale;
 }
 
-void dpe_sums_add_portable(const struct dpe_sums_layout *layout,
-			   const u16 *reads, const u32 *shifts, u32 count,
-			   u64 *result)
+static void add_reads(const struct dpe_sums_layout *layout, const u16 *reads,
+		      const u32 *shifts, u32 count, u64 *result)
 {
 	u32 cols = layout->used_cols, *sums = layout->scratch;
 
@@ -24,31 +23,32 @@ void dpe_sums_add_portable(const struct dpe_sums_layout *layout,
 	dpe_sums_spread(layout, result, add_scaled);
 }
 
-void dpe_sums_add(enum dpe_simd simd, const struct dpe_sums_layout *layout,
-		  const u16 *reads, const u32 *shifts, u32 count, u64 *result)
+static const struct dpe_sums_ops portable = {
+	.add_reads = add_reads,
+	.dot = dpe_sums_dot,
+};
+
+const struct dpe_sums_ops *dpe_sums_choose(enum dpe_simd simd)
 {
-	switch (simd) {
 #ifdef DPE_X86_SIMD
-	case DPE_SIMD_AVX512:
-		dpe_sums_add_avx512(layout, reads, shifts, count, result);
-		break;
-	case DPE_SIMD_AVX2:
-		dpe_sums_add_avx2(layout, reads, shifts, count, result);
-		break;
+	if (simd == DPE_SIMD_AVX512)
+		return &dpe_sums_avx512;
+	if (simd == DPE_SIMD_AVX2)
+		return &dpe_sums_avx2;
+#else
+	(void)simd;
 #endif
-	default:
-		dpe_sums_add_portable(layout, reads, shifts, count, result);
-	}
+	return &portable;
 }
 
-void dpe_sums_begin(enum dpe_simd simd)
+void dpe_sums_begin(const struct dpe_sums_ops *ops)
 {
-	if (simd != DPE_SIMD_PORTABLE)
+	if (ops->uses_fpu)
 		dpe_simd_begin();
 }
 
-void dpe_sums_end(enum dpe_simd simd)
+void dpe_sums_end(const struct dpe_sums_ops *ops)
 {
-	if (simd != DPE_SIMD_PORTABLE)
+	if (ops->uses_fpu)
 		dpe_simd_end();
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Shift-and-add: from the checked reads of one vector and block to its result. */
+/* The engine's inner loops, in portable C and in SIMD. */
 #ifndef DPE_SUMS_H
 #define DPE_SUMS_H
 
@@ -26,20 +26,49 @@ struct dpe_sums_layout {
 	u32 *scratch;
 };
 
-/*
- * Add @count reads, each shifted left by its entry of @shifts, to @result. The
- * shifted samples of a column must sum to less than 2^32.
+/* A number modulo 2^61 - 1, as low + 2^31 x high. */
+struct dpe_residue {
+	u32 low;
+	u32 high;
+};
+
+/**
+ * struct dpe_sums_ops - the loops, for one instruction set
+ * @uses_fpu: call them between dpe_sums_begin() and dpe_sums_end()
+ * @add_reads: add the reads of one vector and block, each shifted left by its
+ *	entry of @shifts, to @result. A column's shifted samples must sum to less
+ *	than 2^32.
+ * @dot: set @sums to the dot products of @values with the low and with the high
+ *	halves of @residues, which must fit
  */
-typedef void dpe_sums_fn(const struct dpe_sums_layout *layout, const u16 *reads,
-			 const u32 *shifts, u32 count, u64 *result);
+struct dpe_sums_ops {
+	bool uses_fpu;
+	void (*add_reads)(const struct dpe_sums_layout *layout,
+			  const u16 *reads, const u32 *shifts, u32 count,
+			  u64 *result);
+	void (*dot)(const s32 *values, const struct dpe_residue *residues,
+		    u32 count, s64 sums[2]);
+};
 
-dpe_sums_fn dpe_sums_add_portable, dpe_sums_add_avx2, dpe_sums_add_avx512;
+extern const struct dpe_sums_ops dpe_sums_avx2, dpe_sums_avx512;
 
-/* Call between dpe_sums_begin() and dpe_sums_end(), which hold the FPU. */
-void dpe_sums_add(enum dpe_simd simd, const struct dpe_sums_layout *layout,
-		  const u16 *reads, const u32 *shifts, u32 count, u64 *result);
-void dpe_sums_begin(enum dpe_simd simd);
-void dpe_sums_end(enum dpe_simd simd);
+const struct dpe_sums_ops *dpe_sums_choose(enum dpe_simd simd);
+void dpe_sums_begin(const struct dpe_sums_ops *ops);
+void dpe_sums_end(const struct dpe_sums_ops *ops);
+
+static __always_inline void dpe_sums_dot(const s32 *values,
+					 const struct dpe_residue *residues,
+					 u32 count, s64 sums[2])
+{
+	s64 low = 0, high = 0;
+
+	for (u32 i = 0; i < count; i++) {
+		low += (s64)values[i] * residues[i].low;
+		high += (s64)values[i] * residues[i].high;
+	}
+	sums[0] = low;
+	sums[1] = high;
+}
 
 /* Spread the column sums in @layout->scratch over @result, a digit at a time. */
 static __always_inline void dpe_sums_spread(

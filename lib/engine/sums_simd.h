@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* Shift-and-add on x86 vectors of VECTOR_BYTES bytes, which the includer defines. */
+/* The inner loops on x86 vectors of VECTOR_BYTES bytes, which the includer defines. */
 #ifndef DPE_SUMS_SIMD_H
 #define DPE_SUMS_SIMD_H
 
@@ -10,14 +10,15 @@
 /* Vectors in a run of 32 columns, the unit of a stride. */
 #define UNIT (32 / LANES32)
 
+/* Loads and stores of these types may be unaligned. */
 #define VECTOR_OF(bytes) \
-	__attribute__((vector_size(bytes), aligned(1), may_alias))
+	__aligned(1) __attribute__((vector_size(bytes), may_alias))
 
 typedef u32 vec32 VECTOR_OF(VECTOR_BYTES);
 typedef u64 vec64 VECTOR_OF(VECTOR_BYTES);
 typedef u8 half_vec VECTOR_OF(VECTOR_BYTES / 2);
 
-/* GCC and Clang share no builtin for these three. */
+/* GCC and Clang share no builtin for these. */
 static __always_inline vec32 widen16(const u16 *from)
 {
 	vec32 wide;
@@ -34,9 +35,16 @@ static __always_inline vec64 widen32(const u32 *from)
 	return wide;
 }
 
+/* The multiplications take the low half of each lane. */
 static __always_inline vec64 multiply32(vec64 a, vec64 b)
 {
 	asm("vpmuludq %1, %0, %0" : "+v"(a) : "v"(b));
+	return a;
+}
+
+static __always_inline vec64 multiply32_signed(vec64 a, vec64 b)
+{
+	asm("vpmuldq %1, %0, %0" : "+v"(a) : "v"(b));
 	return a;
 }
 
@@ -74,9 +82,8 @@ static __always_inline void sum_columns(const struct dpe_sums_layout *layout,
 		*(vec32 *)(layout->scratch + col + v * LANES32) = sums[v];
 }
 
-static __always_inline void sums_add(const struct dpe_sums_layout *layout,
-				     const u16 *reads, const u32 *shifts,
-				     u32 count, u64 *result)
+static void add_reads(const struct dpe_sums_layout *layout, const u16 *reads,
+		      const u32 *shifts, u32 count, u64 *result)
 {
 	u32 col = 0;
 
@@ -85,6 +92,26 @@ static __always_inline void sums_add(const struct dpe_sums_layout *layout,
 	if (col < layout->used_cols)
 		sum_columns(layout, reads, shifts, count, col, UNIT);
 	dpe_sums_spread(layout, result, add_scaled);
+}
+
+static void dot(const s32 *values, const struct dpe_residue *residues,
+		u32 count, s64 sums[2])
+{
+	vec64 low = {}, high = {};
+	u32 i = 0;
+
+	for (; i + LANES64 <= count; i += LANES64) {
+		vec64 value = widen32((const u32 *)values + i);
+		vec64 residue = *(const vec64 *)(residues + i);
+
+		low += multiply32_signed(value, residue);
+		high += multiply32_signed(value, residue >> 32);
+	}
+	dpe_sums_dot(values + i, residues + i, count - i, sums);
+	for (u32 lane = 0; lane < LANES64; lane++) {
+		sums[0] += (s64)low[lane];
+		sums[1] += (s64)high[lane];
+	}
 }
 
 #endif /* DPE_SUMS_SIMD_H */

@@ -190,16 +190,18 @@ static int claim_run(struct dpe_eng_matrix *matrix,
 
 	if (matrix->flags & DPE_CREATE_NO_READBACK)
 		width = 0;
-	for (u32 step = 0; !err && count && step < 2 * tiles; step++) {
-		u32 index = step % tiles;
-
-		if (engine->tiles[index].owner ||
-		    (step < tiles && !dpe_tile_fits(engine, index, width)))
-			continue;
-		err = dpe_tile_claim(matrix, index, blocks ? blocks++ : NULL);
-		count--;
+	for (;; width = 0) {
+		for (u32 i = 0; !err && count && i < tiles; i++) {
+			if (engine->tiles[i].owner ||
+			    !dpe_tile_fits(engine, i, width))
+				continue;
+			err = dpe_tile_claim(matrix, i,
+					     blocks ? blocks++ : NULL);
+			count--;
+		}
+		if (!width)
+			return err;
 	}
-	return err;
 }
 
 /* There must be enough free tiles. Those that need the most columns pick first. */

@@ -22,9 +22,15 @@
 /* No true result reaches 2^20 rows x 2^16 x 2^16. */
 #define RESULT_BOUND (1LL << 52)
 
+/* Return: a number congruent to @x that is at most P + 7. */
+static u64 fold(u64 x)
+{
+	return (x & P) + (x >> 61);
+}
+
 static u64 reduce(u64 x)
 {
-	x = (x & P) + (x >> 61);
+	x = fold(x);
 	return x >= P ? x - P : x;
 }
 
@@ -44,28 +50,30 @@ static struct dpe_residue to_residue(u64 x)
 	return (struct dpe_residue){ x & LOW_MASK, x >> LOW_BITS };
 }
 
+/* Return: a number below 2^63 + 2^61 that is congruent to the product. */
 static u64 multiply(struct dpe_residue a, struct dpe_residue b)
 {
 	u64 middle = (u64)a.high * b.low + (u64)a.low * b.high;
 
-	return reduce(2 * (u64)a.high * b.high + shift_high(middle) +
-		      (u64)a.low * b.low);
+	return 2 * (u64)a.high * b.high + shift_high(middle) +
+	       (u64)a.low * b.low;
 }
 
-static u64 dot(const s32 *values, const struct dpe_residue *residues, u32 count)
+static u64 dot(const struct dpe_eng_matrix *matrix, const s32 *values,
+	       const struct dpe_residue *residues, u32 count)
 {
+	const struct dpe_sums_ops *ops = matrix->engine->sums;
 	u64 sum = 0;
 
-	for (u32 first = 0; first < count; first += DOT_RUN) {
-		u32 end = min(count, first + DOT_RUN);
-		s64 low = 0, high = 0;
+	for (u32 at = 0; at < count; at += DOT_RUN) {
+		s64 halves[2];
 
-		for (u32 i = first; i < end; i++) {
-			low += (s64)values[i] * residues[i].low;
-			high += (s64)values[i] * residues[i].high;
-		}
-		sum = reduce(sum + reduce_signed(low) +
-			     shift_high(reduce_signed(high)));
+		dpe_sums_begin(ops);
+		ops->dot(values + at, residues + at, min(count - at, DOT_RUN),
+			 halves);
+		dpe_sums_end(ops);
+		sum = reduce(sum + reduce_signed(halves[0]) +
+			     shift_high(reduce_signed(halves[1])));
 	}
 	return sum;
 }
@@ -94,13 +102,13 @@ void dpe_verify_add_row(struct dpe_eng_matrix *matrix, u32 index,
 			const s32 *row)
 {
 	matrix->witness[index] =
-		to_residue(dot(row, matrix->secret, matrix->cols));
+		to_residue(dot(matrix, row, matrix->secret, matrix->cols));
 }
 
 /* Return: x . (W r). */
 u64 dpe_verify_expect(const struct dpe_eng_matrix *matrix, const s32 *input)
 {
-	return dot(input, matrix->witness, matrix->rows);
+	return dot(matrix, input, matrix->witness, matrix->rows);
 }
 
 bool dpe_verify(const struct dpe_eng_matrix *matrix, const s64 *result,
@@ -113,10 +121,10 @@ bool dpe_verify(const struct dpe_eng_matrix *matrix, const s64 *result,
 
 		if (y < -RESULT_BOUND || y > RESULT_BOUND)
 			return false;
-		sum = reduce(sum + multiply(to_residue(y < 0 ? y + P : (u64)y),
-					    matrix->secret[i]));
+		sum = fold(sum + multiply(to_residue(y < 0 ? y + P : (u64)y),
+					  matrix->secret[i]));
 	}
-	return sum == expected;
+	return reduce(sum) == expected;
 }
 
 void dpe_checksum_init(u32 *weights, u32 count)

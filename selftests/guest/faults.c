@@ -85,11 +85,18 @@ FIXTURE_VARIANT(twins)
 	const char *sim;
 };
 
-FIXTURE_VARIANT_ADD(twins, default_geometry){ "/dev/dpe0", "sim:seed=5" };
-
-FIXTURE_VARIANT_ADD(twins, odd_geometry){
-	"/dev/dpe1", "sim:levels=7,dac-bits=3,adc-bits=11,rows=100,cols=90"
+/* clang-format off */
+FIXTURE_VARIANT_ADD(twins, default_geometry) {
+	.path = "/dev/dpe0",
+	.sim = "sim:seed=5",
 };
+
+FIXTURE_VARIANT_ADD(twins, odd_geometry) {
+	.path = "/dev/dpe1",
+	.sim = "sim:levels=7,dac-bits=3,adc-bits=11,rows=100,cols=90",
+};
+
+/* clang-format on */
 
 FIXTURE_SETUP(twins)
 {
