@@ -5,7 +5,7 @@
 struct globals globals;
 
 const struct command *const commands[] = {
-#define COMMAND(name) &cmd_##name,
+#define COMMAND(name) (&cmd_##name)
 #include "commands.def"
 #undef COMMAND
 	NULL,

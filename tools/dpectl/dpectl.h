@@ -89,12 +89,13 @@ struct command {
 };
 
 /* commands.c */
-#define COMMAND(name) extern const struct command cmd_##name;
+#define COMMAND(name) cmd_##name
+extern const struct command
 #include "commands.def"
+	dpectl; /* the program, with the global options */
 #undef COMMAND
 
 extern const struct command *const commands[]; /* ends with NULL */
-extern const struct command dpectl; /* the program, with the global options */
 
 struct globals {
 	const struct command *command; /* NULL until it is known */

@@ -29,7 +29,7 @@ $(B)/have/libdpe $(B)/have/dpectl:
 	$(Q)tools/packaging/need-headers '$(CC) $(CPPFLAGS)' $(NEEDS)
 	@mkdir -p $(@D) && touch $@
 
-MAN_PAGES := dpectl.1 dpe-vm.1 $(shell sed -n 's/^COMMAND(\(.*\))/dpectl-\1.1/p' \
+MAN_PAGES := dpectl.1 dpe-vm.1 $(shell sed -n 's/^COMMAND(\(.*\)),/dpectl-\1.1/p' \
 	tools/dpectl/commands.def)
 
 $(B)/man/%.1: $(GENDOC)
