@@ -161,9 +161,9 @@ static bool sums_fit(const struct dpe_xbar *xbar, u32 span)
 static int narrow(const struct dpe_xbar *xbar, struct xbar_image *image,
 		  size_t size)
 {
-	const s32 *restrict wide = image->wide;
+	const s32 *wide = image->wide;
 	s32 low = 0, high = 1;
-	u16 *restrict cells;
+	u16 *cells;
 
 	/* A no-op, which tells the compiler that vectors leave no remainder. */
 	size -= size % XBAR_PATCH;

@@ -7,24 +7,28 @@
 
 #include "kernels.h"
 
-KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b)
+static __always_inline vu16 sub_or_zero_u16(vu16 a, vu16 b)
 {
 	return (a - b) & (vu16)(a > b);
 }
 
-KERNEL vu16 min_u16(vu16 a, vu16 b)
+static __always_inline vu16 min_u16(vu16 a, vu16 b)
 {
 	return a - sub_or_zero_u16(a, b);
 }
 
-KERNEL vs32 clamp_s32(vs32 x, vs32 high)
+static __always_inline vs32 clamp_s32(vs32 x, vs32 high)
 {
 	x &= x > 0;
 	return x - ((x - high) & (x > high));
 }
 
-KERNEL vu32 look_up(const u32 *table, vu32 index)
+static __always_inline vu32 look_up(const u32 *table, vu32 index)
 {
-	return (vu32){ table[index[0]], table[index[1]], table[index[2]],
-		       table[index[3]] };
+	vu32 entries;
+
+#pragma GCC unroll 4
+	for (int i = 0; i < LANES32; i++)
+		entries[i] = table[index[i]];
+	return entries;
 }

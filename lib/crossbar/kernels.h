@@ -8,6 +8,9 @@
  * that the sums stay in registers. Most reads fit in 16-bit sums. The others
  * widen them every few rows, into one vector of the even columns and one of the
  * odd, which takes no shuffle.
+ *
+ * Functions that take @vectors are inlined where that is a constant, so their
+ * loops unroll and their arrays become registers.
  */
 #include <float.h>
 #include <math.h>
@@ -23,7 +26,7 @@
 #define LOW_COL (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
 
 /* MurmurHash3's finaliser on the column, with half the key before each round. */
-KERNEL vu32 draw_uniform(u64 key, vu32 col)
+static __always_inline vu32 draw_uniform(u64 key, vu32 col)
 {
 	vu32 x = col * 0x9e3779b9 + (u32)key;
 
@@ -32,7 +35,7 @@ KERNEL vu32 draw_uniform(u64 key, vu32 col)
 	return x ^ x >> 16;
 }
 
-KERNEL vs32 to_gauss(const struct xbar_gauss *table, vu32 bits)
+static __always_inline vs32 to_gauss(const struct xbar_gauss *table, vu32 bits)
 {
 	const int mantissa = FLT_MANT_DIG - 1;
 	vs32 negative = -(vs32)(bits & 1);
@@ -76,7 +79,7 @@ struct shape {
 	u64 last_mask;
 };
 
-KERNEL struct shape shape_of(const struct xbar_reads *job)
+static __always_inline struct shape shape_of(const struct xbar_reads *job)
 {
 	return (struct shape){
 		.planes = job->planes,
@@ -85,12 +88,13 @@ KERNEL struct shape shape_of(const struct xbar_reads *job)
 	};
 }
 
-KERNEL size_t input_size(struct shape shape)
+static __always_inline size_t input_size(struct shape shape)
 {
 	return sizeof(u64) * shape.planes * shape.words;
 }
 
-KERNEL u64 input_word(struct shape shape, const u8 *input, u32 plane, u32 word)
+static __always_inline u64 input_word(struct shape shape, const u8 *input,
+				      u32 plane, u32 word)
 {
 	u64 bits;
 
@@ -105,8 +109,9 @@ struct noise {
 	float gain;
 };
 
-KERNEL struct noise noise_of(const struct dpe_xbar *xbar,
-			     const struct xbar_reads *job, u32 read)
+static __always_inline struct noise noise_of(const struct dpe_xbar *xbar,
+					     const struct xbar_reads *job,
+					     u32 read)
 {
 	u64 key = xbar_key(xbar->config.seed, job->index, XBAR_STREAM_READ);
 	struct shape shape = shape_of(job);
@@ -143,9 +148,9 @@ struct strip {
 	vu16 marks[STRIP_VECTORS];
 };
 
-KERNEL void strip_init(struct strip *strip, int vectors,
-		       const struct dpe_xbar *xbar,
-		       const struct xbar_reads *job, u32 col)
+static __always_inline void strip_init(struct strip *strip, int vectors,
+				       const struct dpe_xbar *xbar,
+				       const struct xbar_reads *job, u32 col)
 {
 	const struct xbar_image *image = &xbar->tiles[job->index].image;
 	vu32 low = 2 * lane_numbers() + LOW_COL;
@@ -154,18 +159,27 @@ KERNEL void strip_init(struct strip *strip, int vectors,
 	strip->cells = &image->narrow[xbar_cell(xbar, 0, col)];
 	strip->band_size = xbar_band_size(&xbar->config);
 	strip->col = col;
-	UNROLLED
-	for (int v = 0; v < vectors; v++, col += LANES16) {
+#pragma GCC unroll 8
+	for (int i = 0; i < vectors; i++, col += LANES16) {
 		vu16 wanted = (vu16)(lanes + (u16)col < (u16)job->cols);
 
-		strip->limit[v] = wanted & (u16)xbar_full_scale(xbar);
-		strip->marks[v] = wanted & load_u16(&image->marks[col]);
+		strip->limit[i] = wanted & (u16)xbar_full_scale(xbar);
+		strip->marks[i] = wanted & load_u16(&image->marks[col]);
 	}
 }
 
+/* Return: cells from the start of a strip's row to its vector @index. */
+static __always_inline size_t vector_offset(size_t index)
+{
+	size_t col = index * LANES16;
+
+	return col / XBAR_PANEL * XBAR_PATCH + col % XBAR_PANEL;
+}
+
 /* Add the rows that @bits drives, of the 64 that input word @word covers. */
-KERNEL void add_rows(vu16 *sums, int vectors, const struct strip *strip,
-		     u32 word, u64 bits)
+static __always_inline void add_rows(vu16 *sums, int vectors,
+				     const struct strip *strip, u32 word,
+				     u64 bits)
 {
 	const u16 *first = strip->cells + word * strip->band_size;
 
@@ -175,26 +189,25 @@ KERNEL void add_rows(vu16 *sums, int vectors, const struct strip *strip,
 		const u16 *row = first + __ffs64(bits) * XBAR_PANEL;
 
 		__asm__("" : "+r"(row));
-		UNROLLED
-		for (int v = 0; v < vectors; v++)
-			sums[v] += load_u16(row +
-					    v / PANEL_VECTORS * XBAR_PATCH +
-					    v % PANEL_VECTORS * LANES16);
+#pragma GCC unroll 8
+		for (int i = 0; i < vectors; i++)
+			sums[i] += load_u16(row + vector_offset(i));
 	}
 }
 
 /* One plane and no read noise. Return: false if 16 bits may not have done. */
-KERNEL bool read_short(const struct strip *strip, int vectors,
-		       const struct xbar_image *image, struct shape shape,
-		       const u8 *input, u16 *samples)
+static __always_inline bool read_short(const struct strip *strip, int vectors,
+				       const struct xbar_image *image,
+				       struct shape shape, const u8 *input,
+				       u16 *samples)
 {
 	vu16 sums[STRIP_VECTORS];
 	u32 driven = 0;
 	vu16 offset;
 
-	UNROLLED
-	for (int v = 0; v < vectors; v++)
-		sums[v] = (vu16){} + (u16)((1U << image->fraction) / 2);
+#pragma GCC unroll 8
+	for (int i = 0; i < vectors; i++)
+		sums[i] = (vu16){} + (u16)((1U << image->fraction) / 2);
 #pragma GCC unroll 2
 	for (u32 word = 0; word < shape.words; word++) {
 		u64 bits = input_word(shape, input, 0, word);
@@ -205,19 +218,19 @@ KERNEL bool read_short(const struct strip *strip, int vectors,
 		add_rows(sums, vectors, strip, word, bits);
 	}
 	offset = (vu16){} + (u16)(driven * image->offset);
-	UNROLLED
-	for (int v = 0; v < vectors; v++) {
-		vu16 level = sub_or_zero_u16(sums[v], offset) >>
+#pragma GCC unroll 8
+	for (int i = 0; i < vectors; i++) {
+		vu16 level = sub_or_zero_u16(sums[i], offset) >>
 			     image->fraction;
 
-		store_u16(samples + v * LANES16,
-			  min_u16(level, strip->limit[v]) | strip->marks[v]);
+		store_u16(samples + i * LANES16,
+			  min_u16(level, strip->limit[i]) | strip->marks[i]);
 	}
 	return true;
 }
 
 /* Return: the lowest @count set bits of @bits, or all if there are no more. */
-KERNEL u64 lowest_bits(u64 bits, u32 count)
+static __always_inline u64 lowest_bits(u64 bits, u32 count)
 {
 	u64 rest = bits;
 
@@ -235,9 +248,9 @@ struct long_sums {
 	u32 weight; /* the sum of the inputs */
 };
 
-KERNEL void add_word(struct long_sums *sums, int vectors,
-		     const struct strip *strip, u32 batch, u32 plane, u32 word,
-		     u64 bits)
+static __always_inline void add_word(struct long_sums *sums, int vectors,
+				     const struct strip *strip, u32 batch,
+				     u32 plane, u32 word, u64 bits)
 {
 	sums->weight += hweight64(bits) << plane;
 	while (bits) {
@@ -245,10 +258,10 @@ KERNEL void add_word(struct long_sums *sums, int vectors,
 		vu16 part[STRIP_VECTORS] = {};
 
 		add_rows(part, vectors, strip, word, some);
-		UNROLLED
-		for (int v = 0; v < vectors; v++) {
-			sums->low[v] += ((vu32)part[v] & U16_MAX) << plane;
-			sums->high[v] += (vu32)part[v] >> 16 << plane;
+#pragma GCC unroll 8
+		for (int i = 0; i < vectors; i++) {
+			sums->low[i] += ((vu32)part[i] & U16_MAX) << plane;
+			sums->high[i] += (vu32)part[i] >> 16 << plane;
 		}
 		bits ^= some;
 	}
@@ -258,14 +271,16 @@ KERNEL void add_word(struct long_sums *sums, int vectors,
  * Draw the noise of each low and each high vector of a strip. One draw is a long
  * chain of dependent steps, and the CPU overlaps more of them in short loops.
  */
-KERNEL void draw_noise(vs32 *draws, int vectors, const struct strip *strip,
-		       const struct xbar_gauss *table, struct noise noise)
+static __always_inline void draw_noise(vs32 *draws, int vectors,
+				       const struct strip *strip,
+				       const struct xbar_gauss *table,
+				       struct noise noise)
 {
 	vu32 col = strip->col + 2 * lane_numbers() + LOW_COL;
 
-	for (int v = 0; v < vectors; v++, col += LANES16) {
-		draws[2 * v] = (vs32)draw_uniform(noise.key, col);
-		draws[2 * v + 1] = (vs32)draw_uniform(noise.key, col ^ 1);
+	for (int i = 0; i < vectors; i++, col += LANES16) {
+		draws[2 * i] = (vs32)draw_uniform(noise.key, col);
+		draws[2 * i + 1] = (vs32)draw_uniform(noise.key, col ^ 1);
 	}
 	for (int i = 0; i < 2 * vectors; i++)
 		draws[i] = to_gauss(table, (vu32)draws[i]);
@@ -276,7 +291,7 @@ KERNEL void draw_noise(vs32 *draws, int vectors, const struct strip *strip,
 }
 
 /* Round @sums, with @fraction bits, plus @noise, with XBAR_FRACTION. */
-KERNEL vu32 convert(vu32 sums, u32 fraction, vs32 noise)
+static __always_inline vu32 convert(vu32 sums, u32 fraction, vs32 noise)
 {
 	/* Rounding down twice is the same as rounding down once. */
 	noise = (noise + (1 << (XBAR_FRACTION - 1))) >>
@@ -285,9 +300,9 @@ KERNEL vu32 convert(vu32 sums, u32 fraction, vs32 noise)
 			       (vs32){} + U16_MAX);
 }
 
-KERNEL void read_long(const struct strip *strip, int vectors,
-		      const struct dpe_xbar *xbar, const struct xbar_reads *job,
-		      u32 read)
+static __always_inline void read_long(const struct strip *strip, int vectors,
+				      const struct dpe_xbar *xbar,
+				      const struct xbar_reads *job, u32 read)
 {
 	u16 *samples = job->samples + (size_t)read * DPE_HW_STRIDE(job->cols) +
 		       strip->col;
@@ -308,24 +323,24 @@ KERNEL void read_long(const struct strip *strip, int vectors,
 			add_word(&sums, vectors, strip, image->batch, plane,
 				 word, input_word(shape, input, plane, word));
 	offset = sums.weight * image->offset;
-	UNROLLED
-	for (int v = 0; v < vectors; v++) {
-		vu32 low = convert(sums.low[v] - offset, fraction,
-				   noise[2 * v]);
-		vu32 high = convert(sums.high[v] - offset, fraction,
-				    noise[2 * v + 1]);
+#pragma GCC unroll 8
+	for (int i = 0; i < vectors; i++) {
+		vu32 low = convert(sums.low[i] - offset, fraction,
+				   noise[2 * i]);
+		vu32 high = convert(sums.high[i] - offset, fraction,
+				    noise[2 * i + 1]);
 		vu16 level = (vu16)(low | high << 16);
 
-		store_u16(samples + v * LANES16,
-			  min_u16(level, strip->limit[v]) | strip->marks[v]);
+		store_u16(samples + i * LANES16,
+			  min_u16(level, strip->limit[i]) | strip->marks[i]);
 	}
 }
 
 /* Return: the first read from @read on that is too long for read_short(). */
-KERNEL u32 read_shorts(const struct strip *strip, int vectors,
-		       const struct xbar_image *image,
-		       const struct xbar_reads *job, struct shape shape,
-		       u32 read)
+static __always_inline u32 read_shorts(const struct strip *strip, int vectors,
+				       const struct xbar_image *image,
+				       const struct xbar_reads *job,
+				       struct shape shape, u32 read)
 {
 	size_t stride = DPE_HW_STRIDE(job->cols);
 	u16 *samples = job->samples + read * stride + strip->col;
@@ -340,8 +355,9 @@ KERNEL u32 read_shorts(const struct strip *strip, int vectors,
 	return read;
 }
 
-KERNEL void read_strip(const struct dpe_xbar *xbar,
-		       const struct xbar_reads *job, u32 col, int panels)
+static __always_inline void read_strip(const struct dpe_xbar *xbar,
+				       const struct xbar_reads *job, u32 col,
+				       int panels)
 {
 	const struct xbar_image image = xbar->tiles[job->index].image;
 	bool plain = job->planes == 1 && xbar->config.read_sigma == 0;

@@ -9,17 +9,17 @@
 
 #include "kernels.h"
 
-KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b)
+static __always_inline vu16 sub_or_zero_u16(vu16 a, vu16 b)
 {
 	return (vu16)_mm256_subs_epu16((__m256i)a, (__m256i)b);
 }
 
-KERNEL vu16 min_u16(vu16 a, vu16 b)
+static __always_inline vu16 min_u16(vu16 a, vu16 b)
 {
 	return (vu16)_mm256_min_epu16((__m256i)a, (__m256i)b);
 }
 
-KERNEL vs32 clamp_s32(vs32 x, vs32 high)
+static __always_inline vs32 clamp_s32(vs32 x, vs32 high)
 {
 	__m256i below = _mm256_min_epi32((__m256i)x, (__m256i)high);
 
@@ -27,7 +27,7 @@ KERNEL vs32 clamp_s32(vs32 x, vs32 high)
 }
 
 /* Gathers are slow, and nearly every index is among the last eight. */
-KERNEL vu32 look_up(const u32 *table, vu32 index)
+static __always_inline vu32 look_up(const u32 *table, vu32 index)
 {
 	const int last = XBAR_GAUSS_OCTAVES - LANES32;
 	__m256i entries = _mm256_loadu_si256((const void *)(table + last));

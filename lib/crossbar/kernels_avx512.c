@@ -9,24 +9,24 @@
 
 #include "kernels.h"
 
-KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b)
+static __always_inline vu16 sub_or_zero_u16(vu16 a, vu16 b)
 {
 	return (vu16)_mm512_subs_epu16((__m512i)a, (__m512i)b);
 }
 
-KERNEL vu16 min_u16(vu16 a, vu16 b)
+static __always_inline vu16 min_u16(vu16 a, vu16 b)
 {
 	return (vu16)_mm512_min_epu16((__m512i)a, (__m512i)b);
 }
 
-KERNEL vs32 clamp_s32(vs32 x, vs32 high)
+static __always_inline vs32 clamp_s32(vs32 x, vs32 high)
 {
 	__m512i below = _mm512_min_epi32((__m512i)x, (__m512i)high);
 
 	return (vs32)_mm512_max_epi32(below, _mm512_setzero_si512());
 }
 
-KERNEL vu32 look_up(const u32 *table, vu32 index)
+static __always_inline vu32 look_up(const u32 *table, vu32 index)
 {
 	return (vu32)_mm512_permutex2var_epi32(
 		_mm512_loadu_si512(table), (__m512i)index,

@@ -13,17 +13,14 @@ typedef float vf32 __attribute__((vector_size(VECTOR_BYTES)));
 #define LANES16 (VECTOR_BYTES / 2)
 #define LANES32 (VECTOR_BYTES / 4)
 
-/* Inlined and unrolled, loops over a constant number of vectors use registers. */
-#define KERNEL static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 8")
-
 /* What C has no operator for. Each instruction set defines these. */
-KERNEL vu16 min_u16(vu16 a, vu16 b);
-KERNEL vu16 sub_or_zero_u16(vu16 a, vu16 b);
-KERNEL vs32 clamp_s32(vs32 x, vs32 high);
-KERNEL vu32 look_up(const u32 *table, vu32 index); /* of 32 entries */
+static __always_inline vu16 min_u16(vu16 a, vu16 b);
+static __always_inline vu16 sub_or_zero_u16(vu16 a, vu16 b);
+static __always_inline vs32 clamp_s32(vs32 x, vs32 high);
+/* @table has 32 entries. */
+static __always_inline vu32 look_up(const u32 *table, vu32 index);
 
-KERNEL vu16 load_u16(const u16 *from)
+static __always_inline vu16 load_u16(const u16 *from)
 {
 	vu16 value;
 
@@ -31,12 +28,12 @@ KERNEL vu16 load_u16(const u16 *from)
 	return value;
 }
 
-KERNEL void store_u16(u16 *to, vu16 value)
+static __always_inline void store_u16(u16 *to, vu16 value)
 {
 	memcpy(to, &value, sizeof(value));
 }
 
-KERNEL vu32 lane_numbers(void)
+static __always_inline vu32 lane_numbers(void)
 {
 	static const u32 numbers[] = { 0, 1, 2,	 3,  4,	 5,  6,	 7,
 				       8, 9, 10, 11, 12, 13, 14, 15 };

@@ -28,10 +28,7 @@ static void defaults(void **state)
 static void each_option_reaches_its_member(void **state)
 {
 	struct dpe_xbar_config c = parsed(
-		"rows=9,rows=10,cols=20,tiles=30,levels=5,dac-bits=6,adc-bits=7,"
-		"seed=18446744073709551615,program-sigma=1e-3,read-sigma=.5,"
-		"stuck-low=0.3,stuck-high=0.7,shorts=1,drift=0.04,l1-errors=8,"
-		"hamming-errors=20,");
+		"rows=9,rows=10,cols=20,tiles=30,levels=5,dac-bits=6,adc-bits=7,seed=18446744073709551615,program-sigma=1e-3,read-sigma=.5,stuck-low=0.3,stuck-high=0.7,shorts=1,drift=0.04,l1-errors=8,hamming-errors=20,");
 
 	(void)state;
 	assert_true(c.rows == 10 && c.cols == 20 && c.tiles == 30);

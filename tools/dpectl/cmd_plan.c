@@ -111,7 +111,7 @@ static int recommend(const struct trial *trials, size_t count)
 	return EXIT_FAILED;
 }
 
-static int plan(char **args)
+static int run_plan(char **args)
 {
 	const char *const *codes = trial_settings.codes ?: candidates;
 	size_t count = trial_settings.code_count ?: ARRAY_SIZE(candidates);
@@ -154,5 +154,5 @@ const struct command cmd_plan = {
 	.options = trial_options,
 	.min_args = 2,
 	.max_args = 2,
-	.run = plan,
+	.run = run_plan,
 };

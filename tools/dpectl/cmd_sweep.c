@@ -35,7 +35,7 @@ struct sweep {
 	struct dpe_output plot;
 };
 
-static int vary(const char *arg)
+static int set_varied(const char *arg)
 {
 	int length = (int)strcspn(arg, "=,");
 
@@ -258,7 +258,7 @@ static int run_sweep(char **args)
 
 static const struct cli_option options[] = {
 	OPT_CALL(
-		0, "vary", "OPTION=VALUES", vary,
+		0, "vary", "OPTION=VALUES", set_varied,
 		"a device option, and its values: numbers and ranges FROM:TO:STEP, joined by commas"),
 	OPT_STRING(0, "plot", "FILE", &plot_path,
 		   "also draw the results in an .svg file"),

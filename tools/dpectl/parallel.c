@@ -40,11 +40,12 @@ static size_t usable_cores(void)
 	return sched_getaffinity(0, sizeof(set), &set) ? 1 : CPU_COUNT(&set);
 }
 
-void for_each_in_parallel(size_t count,
-			  void (*work)(void *context, size_t index),
-			  void *context)
+void run_in_parallel(size_t count, void (*work)(void *context, size_t index),
+		     void *context)
 {
-	struct queue queue = { work, context, count, 0 };
+	struct queue queue = { .work = work,
+			       .context = context,
+			       .count = count };
 	size_t wanted = MIN(jobs ?: usable_cores(), count), started = 0;
 	pthread_t *threads = xcalloc(wanted, sizeof(*threads));
 

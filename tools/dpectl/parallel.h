@@ -11,8 +11,7 @@ extern const struct cli_option parallel_options[];
  * Call @work once for each index below @count. A free thread takes the highest
  * that is left, so threads finish together if the work grows with the index.
  */
-void for_each_in_parallel(size_t count,
-			  void (*work)(void *context, size_t index),
-			  void *context);
+void run_in_parallel(size_t count, void (*work)(void *context, size_t index),
+		     void *context);
 
 #endif /* DPECTL_PARALLEL_H */

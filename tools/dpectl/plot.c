@@ -53,21 +53,23 @@ static double round_up(double value)
 	return decade * (digit <= 1 ? 1 : digit <= 2 ? 2 : digit <= 5 ? 5 : 10);
 }
 
-/* Return: the first round value of the axis after @value. */
-static double next_tick(const struct axis *axis, double value)
+static double tick_step(const struct axis *axis)
 {
-	double step = round_up((axis->high - axis->low) / TICKS);
-
-	if (axis->scale == SCALE_LOG)
-		return round_up(value * 1.001);
-	return (floor(value / step + 0.001) + 1) * step;
+	return round_up((axis->high - axis->low) / TICKS);
 }
 
 static double first_tick(const struct axis *axis)
 {
 	if (axis->scale == SCALE_LOG)
 		return round_up(axis->low);
-	return next_tick(axis, axis->low - (axis->high - axis->low) / 1000);
+	return floor(axis->low / tick_step(axis) + 0.999) * tick_step(axis);
+}
+
+static double next_tick(const struct axis *axis, double tick)
+{
+	if (axis->scale == SCALE_LOG)
+		return round_up(tick * 1.001);
+	return (round(tick / tick_step(axis)) + 1) * tick_step(axis);
 }
 
 static bool on_axis(const struct axis *axis, double tick)

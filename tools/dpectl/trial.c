@@ -152,7 +152,8 @@ static void run_vectors(struct series *series, struct trial *trial,
 		if (err)
 			stop(series, &series->work->inputs, err);
 		else
-			progress("vectors", series->done += count,
+			progress("vectors",
+				 atomic_fetch_add(&series->done, count) + count,
 				 series->total);
 	}
 }
@@ -218,7 +219,7 @@ int run_trials(const struct workload *work, size_t vectors,
 	for (size_t i = 0; i < count; i++)
 		series.total += trials[i].skip ? 0 : vectors;
 	progress("vectors", 0, series.total);
-	for_each_in_parallel(count, run_trial, &series);
+	run_in_parallel(count, run_trial, &series);
 	progress_end();
 
 	if (series.stopped)
@@ -260,22 +261,34 @@ static void report_count(struct json_object *row, const struct trial *trial,
 		report_uint(row, key, count);
 }
 
+/* People get three digits, or the whole part if that is longer. */
+static void report_ratio(struct json_object *row, const char *key,
+			 uint64_t count, uint64_t total)
+{
+	double value = ratio(count, total);
+
+	if (report_is_text() && value < 100)
+		report_real(row, key, value, 3);
+	else
+		report_real(row, key, report_is_text() ? round(value) : value,
+			    12);
+}
+
 void report_trial(struct json_object *row, const struct trial *trial)
 {
 	const struct dpe_counters *counters = &trial->counters;
-	int digits = report_is_text() ? 6 : 12;
 
 	report_string(row, "code", trial->code);
 	report_count(row, trial, "tiles", trial->tiles);
 	report_count(row, trial, "vectors", counters->vectors);
 	report_count(row, trial, "failed", counters->failed);
 	report_count(row, trial, "wrong_outputs", trial->wrong_outputs);
-	report_real(row, "reads_per_vector",
-		    ratio(counters->reads, counters->vectors), digits);
+	report_ratio(row, "reads_per_vector", counters->reads,
+		     counters->vectors);
 	if (report_is_text())
 		return;
-	report_real(row, "reads_per_exact_vector",
-		    ratio(counters->reads, exact_vectors(trial)), digits);
+	report_ratio(row, "reads_per_exact_vector", counters->reads,
+		     exact_vectors(trial));
 	report_count(row, trial, "wrong_vectors", trial->wrong_vectors);
 	report_count(row, trial, "clean", counters->clean);
 	report_count(row, trial, "corrected", counters->corrected);

@@ -88,7 +88,7 @@ static void multiply_exactly(struct workload *work)
 	for (size_t i = 0; i < size; i++)
 		reference.weights[i] = element(weights, i);
 	work->product = xcalloc(vectors * weights->cols, sizeof(int64_t));
-	for_each_in_parallel(vectors, multiply_vector, &reference);
+	run_in_parallel(vectors, multiply_vector, &reference);
 	free(reference.weights);
 }
 
