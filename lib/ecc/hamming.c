@@ -11,6 +11,8 @@
  */
 #include "code.h"
 
+#define TOO_FAR 255
+
 static struct cyclic_roots roots_of(const struct ecc_shape *shape)
 {
 	return (struct cyclic_roots){ 0, 1, shape->distance - 1 };
@@ -85,12 +87,42 @@ static void set_locator(struct ecc_stage *stage, u32 symbol, u32 value)
 	locator_set(&stage->loc, symbol, value);
 }
 
+/* Search outwards from 0, one step of +1 or -1 in one digit at a time. */
+static int weigh_symbols(struct dpe_ecc *ecc, struct ecc_stage *stage)
+{
+	const struct ecc_shape *shape = &stage->shape;
+	const struct modulus *p = &stage->field.p;
+	u8 *cost = dpe_pool_alloc(&ecc->pool, p->value, sizeof(*cost));
+
+	if (!cost)
+		return -ENOMEM;
+	memset(cost + 1, TOO_FAR, p->value - 1);
+	for (u32 reached = 0; reached < ecc->info.correctable; reached++) {
+		for (u32 from = 0; from < p->value; from++) {
+			if (cost[from] != reached)
+				continue;
+			for (u32 step = 1; step < p->value;
+			     step *= shape->levels) {
+				u32 to = mod_wrap(p, from + step);
+
+				if (cost[to] == TOO_FAR)
+					cost[to] = cost[p->value - to] =
+						reached + 1;
+			}
+		}
+	}
+	stage->cost = cost;
+	return 0;
+}
+
 static int hamming_build(struct dpe_ecc *ecc, struct ecc_stage *stage)
 {
 	const struct ecc_shape *shape = &stage->shape;
 	int err = dpe_stage_add_field(ecc, stage, shape->modulus, shape->degree,
 				      shape->data_cols + shape->rows);
 
+	if (!err && ecc->info.scheme != DPE_SCHEME_HAMMING)
+		err = weigh_symbols(ecc, stage);
 	if (err)
 		return err;
 	return dpe_cyclic_build(ecc, stage, roots_of(shape), set_locator);
@@ -186,15 +218,17 @@ static bool blame_symbol(const struct dpe_ecc *ecc,
 			 u32 symbol, u32 value)
 {
 	s32 delta = mod_centre(&stage->field.p, value);
+	bool check = symbol >= stage->shape.data_cols;
 
-	if (symbol >= stage->shape.data_cols && stage->shape.digits > 1) {
+	if (check && stage->shape.digits > 1)
 		blame_check(stage, work, symbol);
+	else
+		work_blame(work, stage->first_col + symbol, delta);
+	if (!stage->cost)
 		return true;
-	}
-	work_blame(work, stage->first_col + symbol, delta);
-	/* At the end of a recursive code, the rest of its size counts too. */
-	return ecc->info.scheme == DPE_SCHEME_HAMMING ||
-	       work_charge(ecc, work, abs(delta) - 1);
+	/* In the L1 metric, the rest of its size counts too. */
+	return work_charge(ecc, work,
+			   (check ? stage->cost[value] : abs(delta)) - 1);
 }
 
 static bool hamming_locate(const struct dpe_ecc *ecc,
