@@ -94,7 +94,7 @@ static int may_be_huge(const uint8_t *data, size_t size)
 	return digits == 3;
 }
 
-void fuzz_file(const uint8_t *data, size_t size)
+static void try_file(const uint8_t *data, size_t size)
 {
 	unsigned int choice = data[--size];
 	struct dpe_read_options options = {
@@ -120,4 +120,12 @@ void fuzz_file(const uint8_t *data, size_t size)
 		read_all(reader, &options);
 	dpe_reader_close(reader);
 	close(fd);
+}
+
+int fuzz_file(const uint8_t *data, size_t size, size_t offset,
+	      const char *magic, size_t length)
+{
+	if (size > offset + length && !memcmp(data + offset, magic, length))
+		try_file(data, size);
+	return 0;
 }

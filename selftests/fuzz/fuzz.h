@@ -9,18 +9,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 /*
  * Read @data as a matrix file and abort if a promise of libdpe-file.h is broken.
- * Its last byte is no part of the file, and picks the options.
+ * Its last byte is no part of the file, and picks the options. Only files that
+ * have the @length bytes of @magic at @offset are tried. Return: 0.
  */
-void fuzz_file(const uint8_t *data, size_t size);
-
-/* A target that keeps to the files that have @magic at @offset. */
-#define FUZZ_FORMAT(offset, magic)                                      \
-	int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)    \
-	{                                                               \
-		if (size >= (offset) + sizeof(magic) &&                 \
-		    !memcmp(data + (offset), magic, sizeof(magic) - 1)) \
-			fuzz_file(data, size);                          \
-		return 0;                                               \
-	}
+int fuzz_file(const uint8_t *data, size_t size, size_t offset,
+	      const char *magic, size_t length);
 
 #endif /* DPE_FUZZ_H */

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "fuzz.h"
 
-FUZZ_FORMAT(8, "{")
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	return fuzz_file(data, size, 8, "{", 1);
+}

@@ -6,10 +6,13 @@ import os
 import struct
 from ctypes import byref, c_char_p, c_double, c_size_t, c_uint32, c_void_p
 from types import SimpleNamespace
+from typing import Any, Union
 
 import numpy as np
 from dpe._libdpe import Array, Sized, check, lib
+from numpy.typing import NDArray
 
+Spec = Union[str, os.PathLike[str]]
 VECTORS, TRANSPOSE, INT64, ERASURES = 1, 2, 4, 8
 ERASED = -2**63
 DTYPES = [None, *"u1 i1 u2 i2 u4 i4 u8 i8".split()]
@@ -27,7 +30,8 @@ class Options(Sized):
                 ("context", c_void_p)]
 
 
-def read(spec, flags=0, bits=0, length=0, batch_rows=3):
+def read(spec: Spec, flags: int = 0, bits: int = 0, length: int = 0,
+         batch_rows: int = 3) -> SimpleNamespace:
     """Stream a whole file. Raises dpe.Error if it is refused."""
     file = SimpleNamespace(notices=[], scales=[])
     notice = Notice(lambda _, line: file.notices.append(line.decode()))
@@ -46,7 +50,7 @@ def read(spec, flags=0, bits=0, length=0, batch_rows=3):
                 file.scales += lib.dpe_reader_scales(reader)[:batch.rows]
             elif bits:
                 file.scales = lib.dpe_reader_scales(reader)[:batch.cols]
-        file.values = np.concatenate(parts or [[]]).reshape(
+        file.values = np.concatenate(parts or [np.empty(0)]).reshape(
             -1, lib.dpe_reader_cols(reader))
         file.max_error = lib.dpe_reader_max_error(reader)
         file.relative_error = lib.dpe_reader_relative_error(reader)
@@ -55,11 +59,11 @@ def read(spec, flags=0, bits=0, length=0, batch_rows=3):
     return file
 
 
-def rows_of(spec, flags=0, **options):
+def rows_of(spec: Spec, flags: int = 0, **options: int) -> Any:
     return read(spec, flags, **options).values.tolist()
 
 
-def write(path, array):
+def write(path: Spec, array: NDArray[Any]) -> None:
     """Write int64 or float64 rows, in two parts."""
     writer = c_void_p()
     check(lib.dpe_writer_open(os.fsencode(path), c_size_t(array.shape[1]),
@@ -73,9 +77,10 @@ def write(path, array):
         lib.dpe_writer_close(writer)
 
 
-def safetensors(**tensors):
+def safetensors(**tensors: tuple[str, NDArray[Any]]) -> bytes:
     """The bytes of a file, from NAME=(dtype, array of its bits)."""
-    header, data = {"__metadata__": {"format": "pt"}}, b""
+    header: dict[str, Any] = {"__metadata__": {"format": "pt"}}
+    data = b""
     for name, (dtype, array) in tensors.items():
         header[name] = {"dtype": dtype, "shape": array.shape,
                         "data_offsets": [len(data), len(data) + array.nbytes]}
@@ -85,6 +90,6 @@ def safetensors(**tensors):
     return struct.pack("<Q", len(text)) + text + data
 
 
-def idx(code, array):
+def idx(code: int, array: NDArray[Any]) -> bytes:
     return struct.pack(f">HBB{array.ndim}I", 0, code, array.ndim,
                        *array.shape) + array.tobytes()

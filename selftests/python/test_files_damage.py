@@ -96,6 +96,7 @@ BOASTS = {
     "safetensors header": struct.pack("<Q", 2**62) + b'{"w":',
     "safetensors": json_header(b'{"w":{"dtype":"F64","shape":[8000,8000],'
                                b'"data_offsets":[0,512000000]}}'),
+    "safetensors objects": json_header(b'{"w":[' + b"{}," * 10**6 + b"0]}"),
     "idx": struct.pack(">HBB2I", 0, 14, 2, 8000, 8000),
     "mtx array": MARKET + b"array real general\n8000 8000\n1\n",
     "mtx entries": MARKET + b"coordinate real general\n9 9 60000000\n1 1 1\n",
@@ -109,7 +110,7 @@ def test_headers_that_claim_too_much(tmp_path, kind):
     for run in (dpectl("matmul", tmp_path / "a", "unread"),
                 dpectl("matmul", "-", "unread", input=BOASTS[kind])):
         assert run.returncode == 1
-        assert b"truncated" in run.stderr or b"the limit is" in run.stderr
+        assert b"truncated" in run.stderr or b"the limit" in run.stderr
         assert run.stderr.count(b"\n") == 1
 
 
@@ -140,6 +141,7 @@ def test_inputs_larger_than_memory(tmp_path, fortran_order):
     (zipped("xl/workbook.xml", ""), "spreadsheet"),
     (safetensors(w=("F8_E4M3", MATRIX)), "type 'F8_E4M3'"),
     (safetensors(w=("F32", MATRIX)), "calls for 48 bytes, but it has 12"),
+    (json_header(b'{"w":1} 2'), "no valid JSON"),
     (idx(9, MATRIX) + b"more", "4 bytes follow"),
     (MARKET + b"array real general\n1 1\n1\n2\n", "line 4: more entries"),
     (MARKET + b"array real symmetric\n1 2\n1\n", "line 2: .* square"),

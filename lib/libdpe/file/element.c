@@ -41,7 +41,7 @@ static void reverse(unsigned char *bytes, size_t size)
 void dpe_elements_normalize(enum dpe_element element, bool big_endian,
 			    void *data, size_t count)
 {
-	bool foreign = big_endian != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+	bool foreign = big_endian != DPE_CPU_BIG_ENDIAN;
 	size_t size = dpe_element_size(element);
 	unsigned char *bytes = data;
 

@@ -9,6 +9,8 @@
 
 #include "libdpe.h"
 
+#define DPE_CPU_BIG_ENDIAN (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__)
+
 /* The integer types have the values of enum dpe_dtype. */
 enum dpe_element {
 	DPE_ELEMENT_U8 = DPE_U8,

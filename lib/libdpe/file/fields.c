@@ -207,11 +207,11 @@ bool dpe_strip_comment(char *line)
 			/* Within a word it is an inch mark. */
 			quoted = !quoted &&
 				 (at == line || strchr(" \t,;|\"", at[-1]));
-		} else if (starts_comment(line, at)) {
+		} else if (!starts_comment(line, at)) {
+			at += strspn(at, "#") - 1;
+		} else {
 			*at = '\0';
 			break;
-		} else {
-			at += strspn(at, "#") - 1;
 		}
 	}
 	return quoted;

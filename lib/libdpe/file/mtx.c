@@ -230,7 +230,7 @@ static int open_array(struct parser *parser)
 	const struct dpe_dense array = {
 		.shape = parser->shape,
 		.element = DPE_ELEMENT_F64,
-		.big_endian = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__,
+		.big_endian = DPE_CPU_BIG_ENDIAN,
 		.by_column = true,
 	};
 	int fd = dpe_scratch_open();

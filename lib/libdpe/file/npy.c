@@ -79,8 +79,7 @@ static int parse_descr(char **at, struct dpe_dense *array)
 		return bad_header(*at);
 	type = descr + (*descr && strchr("<>|=", *descr));
 	array->big_endian = *descr == '>' ||
-			    (*descr != '<' &&
-			     __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+			    (*descr != '<' && DPE_CPU_BIG_ENDIAN);
 	for (size_t i = 0; i < sizeof(names) / sizeof(*names); i++) {
 		if (names[i] && !strcmp(type, names[i])) {
 			array->element = i;

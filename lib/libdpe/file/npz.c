@@ -15,7 +15,7 @@ struct member_stream {
 	struct archive *archive;
 };
 
-static int damaged(struct archive *archive)
+static int bad_archive(struct archive *archive)
 {
 	const char *why = archive_error_string(archive);
 
@@ -28,7 +28,7 @@ static ssize_t member_pull(struct dpe_stream *stream, void *data, size_t size)
 	struct archive *archive = ((struct member_stream *)stream)->archive;
 	ssize_t done = archive_read_data(archive, data, size);
 
-	return done < 0 ? damaged(archive) : done;
+	return done < 0 ? bad_archive(archive) : done;
 }
 
 static void member_release(struct dpe_stream *stream)
@@ -51,7 +51,7 @@ static int rewind_archive(struct member_stream *member)
 	if (archive_read_support_format_zip_seekable(member->archive) ||
 	    archive_read_open_fd(member->archive, member->zip->fd,
 				 DPE_STREAM_BUFFER))
-		return damaged(member->archive);
+		return bad_archive(member->archive);
 	return 0;
 }
 
@@ -62,7 +62,7 @@ static int next_entry(struct archive *archive, struct archive_entry **entry)
 
 	if (status == ARCHIVE_EOF)
 		return 0;
-	return status < ARCHIVE_WARN ? damaged(archive) : 1;
+	return status < ARCHIVE_WARN ? bad_archive(archive) : 1;
 }
 
 static bool ends_with(const char *text, const char *end)
@@ -131,7 +131,7 @@ static int open_member(struct member_stream *member, const char *wanted)
 		return ret;
 	do {
 		if (next_entry(member->archive, &entry) <= 0)
-			return damaged(member->archive);
+			return bad_archive(member->archive);
 	} while (--position);
 	member->stream.bound = member->zip->bound * DPE_DEFLATE_RATIO;
 	if (archive_entry_size_is_set(entry) &&

@@ -13,6 +13,7 @@
 #include "source.h"
 
 #define MAX_HEADER (8 << 20)
+#define MAX_BRACKETS 100000
 #define MAX_DEPTH 8
 
 /* A tensor's bytes, and the end of the last tensor's. */
@@ -22,53 +23,47 @@ struct extent {
 	uint64_t last;
 };
 
-/* Feed the parser as bytes arrive, so that a false length costs nothing. */
-static int parse_json(struct dpe_stream *stream, size_t length,
-		      struct json_tokener *parser, struct json_object **header)
+/* Each costs json-c hundreds of bytes, and a tensor needs three. */
+static int check_brackets(const char *text)
 {
-	enum json_tokener_error status = json_tokener_continue;
+	size_t count = 0;
 
-	while (length) {
-		const unsigned char *bytes;
-		ssize_t part = dpe_stream_peek(stream, 1, &bytes);
+	for (; (text = strpbrk(text, "{[")); text++)
+		if (++count > MAX_BRACKETS)
+			return dpe_too_big(
+				"the safetensors header has more than the limit of %d lists and objects",
+				MAX_BRACKETS);
+	return 0;
+}
 
-		if (part < 0)
-			return (int)part;
-		if (!part)
-			return dpe_malformed("truncated in the header");
-		if ((size_t)part > length)
-			part = (ssize_t)length;
-		if (status == json_tokener_continue) {
-			*header = json_tokener_parse_ex(
-				parser, (const char *)bytes, (int)part);
-			status = json_tokener_get_error(parser);
-			if (*header)
-				part = (ssize_t)json_tokener_get_parse_end(
-					parser);
-		} else if (*bytes == ' ' || *bytes == '\n') {
-			part = 1;
-		} else {
-			status = json_tokener_error_parse_unexpected;
-		}
-		if (status != json_tokener_continue &&
-		    status != json_tokener_success)
-			break;
-		dpe_stream_consume(stream, part);
-		length -= part;
-	}
-	if (status == json_tokener_success)
-		return 0;
-	return dpe_malformed("the safetensors header is no valid JSON: %s",
-			     status == json_tokener_continue ?
-				     "it ends too soon" :
-				     json_tokener_error_desc(status));
+static int parse_json(const char *text, size_t length,
+		      struct json_object **header)
+{
+	struct json_tokener *parser = json_tokener_new_ex(MAX_DEPTH);
+	enum json_tokener_error status;
+
+	if (!parser)
+		return dpe_no_memory();
+	json_tokener_set_flags(parser, JSON_TOKENER_STRICT);
+	*header = json_tokener_parse_ex(parser, text, (int)length + 1);
+	status = json_tokener_get_error(parser);
+	json_tokener_free(parser);
+	/* A length that is too large would take in data, and shift the rest. */
+	if (strlen(text) != length)
+		return dpe_malformed(
+			"the safetensors header holds binary data");
+	if (!json_object_is_type(*header, json_type_object))
+		return dpe_malformed(
+			"the safetensors header is no valid JSON: %s",
+			json_tokener_error_desc(status));
+	return 0;
 }
 
 static int read_header(struct dpe_stream *stream, struct json_object **header)
 {
-	struct json_tokener *parser;
 	unsigned char bytes[8];
 	uint64_t length;
+	char *text;
 	int err = dpe_stream_read(stream, bytes, sizeof(bytes));
 
 	if (err)
@@ -81,12 +76,15 @@ static int read_header(struct dpe_stream *stream, struct json_object **header)
 	err = dpe_stream_claim(stream, length);
 	if (err)
 		return err;
-	parser = json_tokener_new_ex(MAX_DEPTH);
-	if (!parser)
+	text = calloc(length + 1, 1);
+	if (!text)
 		return dpe_no_memory();
-	json_tokener_set_flags(parser, JSON_TOKENER_STRICT);
-	err = parse_json(stream, length, parser, header);
-	json_tokener_free(parser);
+	err = dpe_stream_read(stream, text, length);
+	if (!err)
+		err = check_brackets(text);
+	if (!err)
+		err = parse_json(text, length, header);
+	free(text);
 	return err;
 }
 
@@ -171,7 +169,7 @@ static int find_tensor(struct json_object *header, const char *wanted,
 	struct json_object *found = NULL;
 
 	json_object_object_foreach(header, name, tensor) {
-		uint64_t offsets[2];
+		uint64_t offsets[2] = { 0 };
 
 		if (!strcmp(name, "__metadata__"))
 			continue;

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "buffer.h"
+#include "element.h"
 #include "libdpe-file.h"
 #include "number.h"
 #include "output.h"
@@ -114,8 +115,8 @@ static int npy_put_header(struct dpe_writer *writer)
 		header + used, sizeof(header) - used,
 		"{'descr': '%c%c8', 'fortran_order': False, 'shape': (%" PRIu64
 		", %zu), }",
-		__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? '>' : '<',
-		writer->doubles ? 'f' : 'i', writer->rows, writer->cols);
+		DPE_CPU_BIG_ENDIAN ? '>' : '<', writer->doubles ? 'f' : 'i',
+		writer->rows, writer->cols);
 	memset(header + used, ' ', sizeof(header) - used);
 	header[sizeof(header) - 1] = '\n';
 	return put(writer, header, sizeof(header));
