@@ -90,7 +90,7 @@ DPE_TEST(dpe, a_batch_keeps_its_matrix_when_the_handle_is_closed)
 	vectors = read_number(SYSFS "counters/vectors");
 	EXPECT_TRUE(
 		EVENTUALLY(read_number(SYSFS "counters/vectors") > vectors));
-	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, stop_runner(runner));
 	EXPECT_EQ(0, device_info(self->fd).out_matrices);
 }
 
@@ -190,7 +190,7 @@ DPE_TEST(dpe, kernel_memory_is_accounted_and_no_batch_is_staged_whole)
 	before = kernel_bytes();
 	runner = start_runner(&self->matrix);
 	EXPECT_LT(kernel_bytes() - before, result_bytes / 16);
-	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, stop_runner(runner));
 
 	EXPECT_EQ(0, write_text("/sys/fs/cgroup/cgroup.procs", "0"));
 	EXPECT_EQ(0, rmdir(CGROUP));

@@ -12,39 +12,22 @@
 
 static bool is_bus_master(void)
 {
-	int fd = open(PCI_DEVICE "config", O_RDONLY);
-	uint16_t command = PCI_COMMAND_MASTER;
-
-	if (pread(fd, &command, sizeof(command), PCI_COMMAND) < 0)
-		abort();
-	close(fd);
-	return command & PCI_COMMAND_MASTER;
+	return read_config(PCI_DEVICE, PCI_COMMAND) & PCI_COMMAND_MASTER;
 }
 
 static int unbind(void)
 {
+	int err;
+
 	if (!is_bus_master())
 		return -EINVAL;
-	return write_text(PCI_DRIVER "unbind", PCI_ADDRESS) ?:
-		       is_bus_master()			    ? -EBUSY :
-							      0;
+	err = write_text(PCI_DRIVER "unbind", PCI_ADDRESS);
+	return is_bus_master() ? -EBUSY : err;
 }
 
 static int rebind(void)
 {
 	return write_text(PCI_DRIVER "bind", PCI_ADDRESS);
-}
-
-static int press_button(void)
-{
-	int err = monitor("device_del", "'id': 'dpe0'");
-
-	if (err)
-		return err;
-	return EVENTUALLY(!exists(PCI_DEVICE) &&
-			  !read_number("/sys/bus/pci/slots/1/adapter")) ?
-		       0 :
-		       -ETIMEDOUT;
 }
 
 FIXTURE(removal)
@@ -63,7 +46,7 @@ FIXTURE_VARIANT(removal)
 
 FIXTURE_VARIANT_ADD(removal, unbind){ unbind, rebind, false };
 FIXTURE_VARIANT_ADD(removal, unbind_hung){ unbind, rebind, true };
-FIXTURE_VARIANT_ADD(removal, button){ press_button, replug_device, false };
+FIXTURE_VARIANT_ADD(removal, button){ eject_device, replug_device, false };
 FIXTURE_VARIANT_ADD(removal, surprise){ pull_device, replug_device, false };
 
 FIXTURE_SETUP(removal)
@@ -159,9 +142,27 @@ DPE_TEST(dpe, pci_errors_leave_a_batch_exact)
 		EXPECT_EQ(0, await_progress(&self->matrix));
 		EXPECT_GT(read_number(SYSFS "queue/resets"), resets);
 	}
-	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, stop_runner(runner));
 	ASSERT_EQ(0, matrix_open(&by_name, "kept"));
 	EXPECT_EQ(0, multiply_strictly(&by_name));
+}
+
+DPE_TEST(dpe, an_absurd_geometry_is_refused)
+{
+	int log = open_log();
+	char options[64];
+
+	snprintf(options, sizeof(options), ", 'fake-reg': %u, 'fake-value': %u",
+		 DPE_REG_ROWS, 1U << 31);
+	ASSERT_EQ(0, pull_device());
+	EXPECT_EQ(0, insert_device(options));
+	EXPECT_TRUE(EVENTUALLY(
+		count_log_lines(log, "rows is 2147483648, not in 1..4096")));
+	EXPECT_EQ(-ENODEV, rebind());
+	EXPECT_FALSE(exists(SYSFS));
+
+	EXPECT_EQ(0, pull_device());
+	EXPECT_EQ(0, replug_device());
 }
 
 static void expect_translated_with(struct __test_metadata *_metadata,
@@ -200,7 +201,7 @@ DPE_TEST(dpe, a_second_device_with_only_msi_works_beside_the_first)
 	EXPECT_EQ(0, multiply_strictly(&second));
 	EXPECT_GT(read_number("/sys/class/dpe/dpe1/queue/interrupts"),
 		  interrupts);
-	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, stop_runner(runner));
 }
 
 TEST_HARNESS_MAIN

@@ -129,7 +129,7 @@ DPE_TEST(dpe, resets_from_outside_leave_a_batch_exact)
 		EXPECT_EQ(0, await_progress(&self->matrix));
 		EXPECT_EQ(resets + 1, queue_stat("resets"));
 	}
-	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, stop_runner(runner));
 	expect_intact(_metadata, &self->matrix, "kept");
 }
 

@@ -19,7 +19,7 @@ DPE_TEST(dpe, sleep_with_work_in_flight)
 		EXPECT_EQ(0, await_progress(&self->matrix));
 		EXPECT_EQ(round, read_number(SYSFS "queue/resets"));
 	}
-	EXPECT_EQ(-EINTR, finish_child(runner, SIGUSR1));
+	EXPECT_EQ(0, stop_runner(runner));
 	EXPECT_EQ(0, read_number(SYSFS "queue/timeouts"));
 
 	ASSERT_EQ(0, matrix_open(&by_name, "kept"));

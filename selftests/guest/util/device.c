@@ -263,7 +263,7 @@ int multiply_strictly(const struct matrix *matrix)
 
 static volatile sig_atomic_t runner_told_to_stop;
 
-static void stop_runner(int signal)
+static void note_signal(int signal)
 {
 	runner_told_to_stop = 1;
 }
@@ -271,7 +271,7 @@ static void stop_runner(int signal)
 static int run_until_error(const struct matrix *matrix)
 {
 	const struct sigaction action = {
-		.sa_handler = stop_runner,
+		.sa_handler = note_signal,
 		.sa_flags = SA_RESTART,
 	};
 	struct batch batch;
@@ -306,6 +306,13 @@ pid_t start_runner(const struct matrix *matrix)
 		return -1;
 	}
 	return pid;
+}
+
+int stop_runner(pid_t pid)
+{
+	int err = finish_child(pid, SIGUSR1);
+
+	return err == -EINTR ? 0 : err;
 }
 
 int finish_child(pid_t pid, int signal)

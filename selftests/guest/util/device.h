@@ -82,6 +82,9 @@ int multiply_strictly(const struct matrix *matrix);
  */
 pid_t start_runner(const struct matrix *matrix);
 
+/* Return: 0 if all its results were exact and no call of its failed. */
+int stop_runner(pid_t pid);
+
 /* Wait until more vectors have been run on @matrix than so far. */
 int await_progress(const struct matrix *matrix);
 

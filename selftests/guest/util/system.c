@@ -2,7 +2,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <linux/pci_regs.h>
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -117,15 +119,48 @@ int monitor(const char *command, const char *arguments, ...)
 	return err;
 }
 
+int read_config(const char *device, int offset)
+{
+	char path[PATH_MAX];
+	uint16_t word;
+	int fd, got;
+
+	snprintf(path, sizeof(path), "%sconfig", device);
+	fd = open(path, O_RDONLY);
+	got = pread(fd, &word, sizeof(word), offset);
+	close(fd);
+	return got == sizeof(word) ? word : -EIO;
+}
+
+/* Linux puts the slot's light out last, and that ejects whatever is in it. */
+static int await_empty_slot(void)
+{
+	int cap = read_config(PCI_PORT, PCI_CAPABILITY_LIST);
+
+	while (cap > 0 && (read_config(PCI_PORT, cap) & 0xff) != PCI_CAP_ID_EXP)
+		cap = read_config(PCI_PORT, cap) >> 8;
+	if (cap <= 0)
+		return -EIO;
+
+	if (!EVENTUALLY(!exists(PCI_DEVICE) &&
+			(read_config(PCI_PORT, cap + PCI_EXP_SLTCTL) &
+			 PCI_EXP_SLTCTL_PIC) == PCI_EXP_SLTCTL_PWR_IND_OFF))
+		return -ETIMEDOUT;
+	return 0;
+}
+
+int eject_device(void)
+{
+	return monitor("device_del", "'id': 'dpe0'") ?: await_empty_slot();
+}
+
 int pull_device(void)
 {
 	int err;
 
 	err = monitor("qom-set",
 		      "'path': 'dpe0', 'property': 'present', 'value': false");
-	if (err)
-		return err;
-	return EVENTUALLY(!exists(PCI_DEVICE)) ? 0 : -ETIMEDOUT;
+	return err ?: await_empty_slot();
 }
 
 int insert_device(const char *options)

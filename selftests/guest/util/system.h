@@ -17,6 +17,7 @@
 /* Where dpe-vm puts its first device. */
 #define PCI_ADDRESS "0000:01:00.0"
 #define PCI_DEVICE "/sys/bus/pci/devices/" PCI_ADDRESS "/"
+#define PCI_PORT "/sys/class/pci_bus/0000:01/device/"
 
 /* Whether @condition comes true. The limit of a minute only ends a hang. */
 #define EVENTUALLY(condition)                        \
@@ -39,6 +40,9 @@ int write_text(const char *path, const char *text, ...) PRINTF_LIKE(2);
 
 bool exists(const char *path);
 
+/* Return: 16 bits of the configuration space of the sysfs directory @device. */
+int read_config(const char *device, int offset);
+
 /* Return: a descriptor that reads the kernel's log from now on. */
 int open_log(void);
 
@@ -48,7 +52,8 @@ int count_log_lines(int log, const char *text);
 /* Have QEMU execute @command, with @arguments as the members of a JSON object. */
 int monitor(const char *command, const char *arguments, ...) PRINTF_LIKE(2);
 
-/* Pull the first device out with no warning, and wait until Linux has let go. */
+/* Take the first device out, after asking or without, and wait for its slot. */
+int eject_device(void);
 int pull_device(void);
 
 /* Put a new one in its slot, with the JSON members @options, each after a comma. */
