@@ -12,7 +12,7 @@
 
 /* Loads and stores of these types may be unaligned. */
 #define VECTOR_OF(bytes) \
-	__aligned(1) __attribute__((vector_size(bytes), may_alias))
+	__attribute__((vector_size(bytes), may_alias)) __aligned(1)
 
 typedef u32 vec32 VECTOR_OF(VECTOR_BYTES);
 typedef u64 vec64 VECTOR_OF(VECTOR_BYTES);
