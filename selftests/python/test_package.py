@@ -3,6 +3,7 @@
 import copy
 import ctypes
 import dataclasses
+import doctest
 import errno
 import pickle
 import signal
@@ -202,6 +203,13 @@ def test_another_thread_runs_and_interrupts(w):
         signal.signal(signal.SIGINT, handler)
     assert w.counters.vectors < len(x)
     assert same(X @ w, X @ W)
+
+
+def test_the_examples_in_the_manual():
+    page = str(ROOT / "Documentation/python.rst")
+    for result in (doctest.testfile(page, module_relative=False),
+                   doctest.testmod(dpe)):
+        assert result.attempted and not result.failed
 
 
 def test_the_binding_matches_the_headers():
