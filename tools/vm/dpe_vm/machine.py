@@ -81,8 +81,10 @@ class Machine:
         self.options = options
         self.log = bytearray()
         self.errors = tempfile.TemporaryFile()
+        # QEMU loads an ELF image again at a wake-up, over the running kernel.
+        image = "vmlinuz" if options.no_share else "vmlinux"
         self.argv = ["setpriv", "--pdeathsig", "KILL", str(parts.qemu),
-                     "-kernel", str(parts.kernel / "vmlinux"),
+                     "-kernel", str(parts.kernel / image),
                      "-initrd", f"/dev/fd/{initramfs.fileno()}",
                      "-append", kernel_arguments(options),
                      "-device", "virtio-serial-pci,max_ports=3",
