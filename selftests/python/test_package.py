@@ -87,7 +87,8 @@ def test_bad_inputs(w, x, message):
 
 def test_bad_calls(device, w):
     for call in (lambda: (X * 1j) @ w, lambda: w @ X, lambda: copy.copy(w),
-                 lambda: pickle.dumps(device), lambda: device.inject(x=1)):
+                 lambda: pickle.dumps(device), lambda: device.inject(x=1),
+                 lambda: np.asarray(w)):
         with pytest.raises(TypeError):
             call()
     for options in ({"code": "best"}, {"bits": 4}, {"bits": 2**32 + 8},

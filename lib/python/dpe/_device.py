@@ -6,7 +6,6 @@ import ctypes
 import os
 from ctypes import byref
 from dataclasses import dataclass, fields
-from typing import NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +16,7 @@ from ._errors import refusal
 from ._libdpe import check, lib
 from ._matrix import Matrix, Share
 from ._report import COUNTERS, Counters
+from ._resource import Handle, Resource
 
 _RATES = ("program_sigma", "read_sigma", "stuck_low", "stuck_high", "shorts",
           "drift")
@@ -39,21 +39,15 @@ class DeviceInfo:
     max_cols: int
 
 
-class Device:
+class Device(Resource):
     """An open device; see dpe.open()."""
 
     def __init__(self, spec: str | os.PathLike[str] | None = None) -> None:
-        handle = c.Handle(lib.dpe_close)
+        handle = Handle(lib.dpe_close)
         check(lib.dpe_open(None if spec is None else c.c_string(spec),
                            handle.out))
-        self._handle: c.Handle | None = handle
+        super().__init__(handle)
         self._spec = os.fsdecode(lib.dpe_device_spec(handle))
-
-    def _live(self) -> c.Handle:
-        handle = self._handle
-        if handle is None:
-            raise refusal("the device is closed")
-        return handle
 
     def _info(self) -> c.DeviceInfo:
         info = c.DeviceInfo()
@@ -77,13 +71,8 @@ class Device:
         """Events of all its matrices."""
         return Counters(*self._info().counters[:COUNTERS])
 
-    @property
-    def closed(self) -> bool:
-        """Whether close() has been called."""
-        return self._handle is None
-
     def _create(self, weights: c.Array, options: c.UploadOptions) -> Matrix:
-        handle = c.Handle(lib.dpe_close_matrix)
+        handle = Handle(lib.dpe_close_matrix)
         check(lib.dpe_upload(self._live(), byref(weights), byref(options),
                              handle.out))
         return Matrix(handle, self._spec)
@@ -130,7 +119,7 @@ class Device:
 
     def open_matrix(self, name: str) -> Matrix:
         """Open a named matrix. The device keeps its integers, not scales."""
-        handle = c.Handle(lib.dpe_close_matrix)
+        handle = Handle(lib.dpe_close_matrix)
         check(lib.dpe_open_matrix(self._live(), c.c_string(name), handle.out))
         return Matrix(handle, self._spec)
 
@@ -183,20 +172,6 @@ class Device:
     def advance_clock(self, seconds: int) -> None:
         """Let the cells drift for so long."""
         self._inject("advance_clock", value=seconds)
-
-    def close(self) -> None:
-        """Let go of the device. Its open matrices stay usable."""
-        self._handle = None
-
-    def __enter__(self) -> Device:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("a dpe.Device cannot be copied or pickled; call "
-                        "dpe.open() in each process")
 
     def __repr__(self) -> str:
         return f"<dpe.Device {self._spec}{', closed' * self.closed}>"

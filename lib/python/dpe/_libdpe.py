@@ -5,11 +5,10 @@ from __future__ import annotations
 import ctypes
 import operator
 import os
-import weakref
 from ctypes import (c_char, c_char_p, c_int, c_size_t, c_uint32, c_uint64,
                     c_void_p)
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 from ._errors import from_errno, refusal
 
@@ -126,21 +125,6 @@ for _name, _result, _arguments in (
         ("scrub_matrix", c_int, [c_void_p] * 2)):
     getattr(lib, "dpe_" + _name).restype = _result
     getattr(lib, "dpe_" + _name).argtypes = _arguments
-
-
-class Handle:
-    """Owns a pointer, and closes it when the last reference goes.
-
-    A call in progress holds a reference, so dropping one is safe in any
-    thread. Pass a handle straight to the call: in a variable, a traceback
-    could keep it open.
-    """
-
-    def __init__(self, close: Callable[[c_void_p], None]) -> None:
-        self._as_parameter_ = c_void_p()
-        self.out = ctypes.byref(self._as_parameter_)
-        # At exit a daemon thread may still be using it.
-        weakref.finalize(self, close, self._as_parameter_).atexit = False
 
 
 def check(result: int) -> int:

@@ -16,6 +16,7 @@ from ._arrays import as_integers, as_numbers, quantize_vectors, to_c
 from ._errors import FailedVectorsError, refusal
 from ._libdpe import check, lib
 from ._report import COUNTERS, Counters, Report
+from ._resource import Handle, Resource
 
 Share = Optional[Literal["use", "remove"]]
 
@@ -25,7 +26,7 @@ _PIECE_PRODUCTS = 2**26
 _PIECE_VECTORS = 4096
 
 
-class Matrix:
+class Matrix(Resource):
     """Weights on a device, from Device.upload() or Device.open_matrix().
 
     X @ matrix is exact, or raises FailedVectorsError.
@@ -35,8 +36,8 @@ class Matrix:
     __array_ufunc__ = None
     __pandas_priority__ = 5000
 
-    def __init__(self, handle: c.Handle, spec: str) -> None:
-        self._handle: c.Handle | None = handle
+    def __init__(self, handle: Handle, spec: str) -> None:
+        super().__init__(handle)
         self._spec = spec
         self._latest = threading.local()
         info = self._info()
@@ -49,12 +50,6 @@ class Matrix:
         name = ctypes.create_string_buffer(c.CODE_SPEC_SIZE)
         check(lib.dpe_code_format(info.code, name, len(name)))
         self._code = name.value.decode()
-
-    def _live(self) -> c.Handle:
-        handle = self._handle
-        if handle is None:
-            raise refusal("the matrix is closed")
-        return handle
 
     def _info(self, **request: int) -> c.MatrixInfo:
         info = c.MatrixInfo(**request)
@@ -107,11 +102,6 @@ class Matrix:
     def relative_error(self) -> float:
         """The RMS of those changes over the RMS of the weights."""
         return self._rounding[1]
-
-    @property
-    def closed(self) -> bool:
-        """Whether close() has been called."""
-        return self._handle is None
 
     def _run(self, vectors: NDArray[Any], flags: int,
              batch_shape: tuple[int, ...]) -> tuple[NDArray[Any], Report]:
@@ -178,6 +168,10 @@ class Matrix:
     def __matmul__(self, other: object) -> NoReturn:
         raise TypeError("the crossbar computes X @ w; for W @ x, upload W.T")
 
+    def __array__(self, *args: object, **options: object) -> NoReturn:
+        raise TypeError("a dpe.Matrix is on a device and is no array; "
+                        "multiply with numpy.asarray(X) @ w")
+
     def set_name(self, name: str, *, share: Share = None) -> None:
         """Name the matrix, so that it outlives the process.
 
@@ -194,20 +188,6 @@ class Matrix:
         counters = c.Counters()
         check(lib.dpe_scrub_matrix(self._live(), counters))
         return Counters(*counters[:COUNTERS])
-
-    def close(self) -> None:
-        """Let go of the matrix, which frees its tiles unless it is named."""
-        self._handle = None
-
-    def __enter__(self) -> Matrix:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("a dpe.Matrix cannot be copied or pickled; name it, "
-                        "and open it again with Device.open_matrix()")
 
     def __repr__(self) -> str:
         return (f"<dpe.Matrix {self._rows} x {self._cols}, {self._code}, "
