@@ -24,7 +24,7 @@ def parse() -> argparse.Namespace:
                         help="keep logs and totals in BUILD/results/NAME")
     parser.add_argument("--after", metavar="NAME",
                         help="add the totals of that earlier run")
-    parser.add_argument("--match", type=re.compile, default="",
+    parser.add_argument("--match", metavar="REGEX", default="",
                         help="run only suites whose name matches")
     parser.add_argument("--sanitize", action="store_true")
     parser.add_argument("--host", type=Path, nargs="*", default=[],
@@ -42,13 +42,13 @@ def parse() -> argparse.Namespace:
 def plan(options: argparse.Namespace, settings: Settings) -> list[Job]:
     """Guests take longest, so they start first."""
     def chosen(paths: Iterable[Path]) -> list[Path]:
-        return [path for path in paths if options.match.search(str(path))]
+        return [path for path in paths if re.search(options.match, str(path))]
 
     jobs: list[Job] = []
     for kernel in options.kernels:
         jobs += guest.boots(kernel, chosen(options.guest),
                             options.guest_sources, settings,
-                            required=not options.match.pattern)
+                            required=not options.match)
     return jobs + [host.Suite(path, settings) for path in chosen(options.host)]
 
 

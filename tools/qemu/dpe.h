@@ -29,7 +29,7 @@ typedef struct DpeRingSetup {
 
 typedef struct DpeRings {
     DpeRingSetup setup;
-    uint32_t next;      /* one index serves both rings: completion is in order */
+    uint32_t next;      /* of both rings, since completion is in order */
     uint32_t sq_tail;
     uint32_t cq_head;
     bool phase;

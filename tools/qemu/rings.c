@@ -121,7 +121,7 @@ static void dpe_write_doorbell(DpeState *s, uint32_t *index, uint32_t value)
 static void dpe_write_test(DpeState *s, uint32_t value)
 {
     if ((value & 0xff) > DPE_HW_TEST_BAD_SAMPLES) {
-        qemu_log_mask(LOG_GUEST_ERROR, "dpe: unknown test %#x\n", value);
+        qemu_log_mask(LOG_GUEST_ERROR, "dpe: unknown test 0x%x\n", value);
         return;
     }
     s->test = value & 0xff;
@@ -160,7 +160,7 @@ static void dpe_register_write(void *opaque, hwaddr addr, uint64_t value,
         break;
     default:
         qemu_log_mask(LOG_GUEST_ERROR,
-                      "dpe: no writable register at %#" HWADDR_PRIx "\n", addr);
+                      "dpe: cannot write at 0x%" HWADDR_PRIx "\n", addr);
     }
 }
 

@@ -99,9 +99,9 @@ def populate(root: Path, options: argparse.Namespace, home: Home, parts: Parts,
     command = options.command or SHELL
     if options.no_share:
         command = [add_program(root, command[0], home), *command[1:]]
-    copy(parts.init, root / "init")
-    if (home.bin / "dpectl").exists():
+    elif (home.bin / "dpectl").exists():
         copy(home.bin / "dpectl", payload / "bin/dpectl")
+    copy(parts.init, root / "init")
     write_list(payload / "modules", add_modules(payload, parts))
     write_list(payload / "argv", command)
     write_list(payload / "cwd", [] if options.no_share else [os.getcwd()])
