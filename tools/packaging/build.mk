@@ -10,11 +10,12 @@ DATADIR ?= $(PREFIX)/share
 MANDIR ?= $(DATADIR)/man
 UDEVDIR ?= $(PREFIX)/lib/udev
 SYSCONFDIR ?= $(if $(filter /usr /usr/,$(PREFIX)),,$(PREFIX))/etc
-DKMSDIR ?= $(PREFIX)/src/dpe-$(VERSION)
+SOURCEDIR ?= $(PREFIX)/src
 
 PUBLIC_HEADERS := libdpe.h libdpe-codec.h libdpe-file.h uapi/dpe.h
 DKMS_SOURCES := VERSION driver/Kbuild $(wildcard driver/*.[ch] lib/ecc/*.[ch] \
 	lib/engine/*.[ch] include/dpe_*.h include/uapi/*.h)
+DKMS_DIR = $(SOURCEDIR)/dpe-$(VERSION)
 KERNEL_HOOKS := kernel/postinst.d/dpe-dkms kernel/header_postinst.d/dpe-dkms
 COMPLETION = $(DATADIR)/bash-completion/completions/dpectl
 
@@ -47,7 +48,7 @@ all: man
 # $(call put,MODE,SOURCE,DESTINATION)
 put = install -D -m $1 $2 "$(DESTDIR)$3"
 # $(call fill,MODE,TEMPLATE,DESTINATION)
-fill = sed -e 's|@VERSION@|$(VERSION)|' -e 's|@PREFIX@|$(call escape,$(PREFIX))|' \
+fill = sed -e 's|@VERSION@|$(VERSION)|g' -e 's|@PREFIX@|$(call escape,$(PREFIX))|' \
 	-e 's|@LIBDIR@|$(call escape,$(LIBDIR))|' \
 	-e 's|@INCLUDEDIR@|$(call escape,$(INCLUDEDIR))|' \
 	-e 's|@LIBS@|$(LIBDPE_LIBS)|' -e 's|@RPATH@|$(RPATH)|' \
@@ -83,12 +84,17 @@ install-dpectl: $(DPECTL)
 	$(Q)$(call put,755,$(DPECTL),$(BINDIR)/dpectl)
 	$(Q)$(call put,644,tools/dpectl/doc/completion.bash,$(COMPLETION))
 
+# A release may well have been unpacked just there, and must not be removed.
+holds_release = [ -e "$(DESTDIR)$(DKMS_DIR)/Makefile" ]
+
 install-dkms:
-	$(call say,INST,$(DESTDIR)$(DKMSDIR))
-	$(Q)rm -rf "$(DESTDIR)$(DKMSDIR)"/driver "$(DESTDIR)$(DKMSDIR)"/lib
+	$(call say,INST,$(DESTDIR)$(DKMS_DIR))
+	$(Q)! $(holds_release) || { echo "$(DKMS_DIR) is a source tree;" \
+		"move it, or set SOURCEDIR for the module's source" >&2; exit 1; }
+	$(Q)rm -rf "$(DESTDIR)$(DKMS_DIR)"
 	$(Q)for f in $(DKMS_SOURCES); do \
-		$(call put,644,$$f,$(DKMSDIR)/$$f) || exit; done
-	$(Q)$(call fill,644,dkms/dkms.conf.in,$(DKMSDIR)/dkms.conf)
+		$(call put,644,$$f,$(DKMS_DIR)/$$f) || exit; done
+	$(Q)$(call fill,644,dkms/dkms.conf.in,$(DKMS_DIR)/dkms.conf)
 	$(Q)for f in $(KERNEL_HOOKS); do \
 		$(call fill,755,dkms/kernel-hook.sh,$(SYSCONFDIR)/$$f) || exit; done
 	$(Q)$(call put,644,driver/70-dpe.rules,$(UDEVDIR)/rules.d/70-dpe.rules)
@@ -107,8 +113,7 @@ uninstall: ## remove what install put there
 		"$(DESTDIR)$(UDEVDIR)/rules.d/70-dpe.rules"
 	$(Q)rm -rf "$(DESTDIR)$(INCLUDEDIR)/dpe" "$(DESTDIR)$(BINDIR)/dpe-vm" "$(DPE_VM_DIR)"
 	$(Q)rmdir "$(DESTDIR)$(DATADIR)/dpe" 2>/dev/null || true
-	$(Q)cd "$(DESTDIR)$(DKMSDIR)" 2>/dev/null || exit 0; \
-		rm -rf VERSION dkms.conf driver include lib && rmdir "$$PWD"
+	$(Q)$(holds_release) || rm -rf "$(DESTDIR)$(DKMS_DIR)"
 	$(Q)$(refresh_linker)
 
 .PHONY: deb abi-check abi-update check-packaging

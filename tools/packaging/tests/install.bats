@@ -68,6 +68,15 @@ setup() {
 	same "$(find "$staged" ! -type d -o -name '*dpe*')" ''
 }
 
+@test "a release that was unpacked where DKMS's source would go is left alone" {
+	release=$PWD/src/dpe-$(<"$top/VERSION")
+	mkdir -p "$release" && touch "$release/Makefile"
+	run -2 make -C "$top" install-dkms PREFIX="$PWD"
+	contains "$output" 'is a source tree'
+	make -C "$top" uninstall PREFIX="$PWD"
+	same "$(ls "$release")" Makefile
+}
+
 @test "a missing library is named by its package" {
 	echo '#error absent' >csv.h
 	run -2 make -C "$top" B="$PWD/build" CPPFLAGS="-I$PWD" install PREFIX="$PWD/prefix"
