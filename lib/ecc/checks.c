@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * There are two ways through the checks. A dot product takes one read and is
- * right for any code. A scan takes a group of reads and only tells which are
- * dirty; it needs SIMD and sums that fit in 32 bits.
+ * A dot product takes one read, sums in 64 bits and is right for any code. With
+ * SIMD and sums that fit in 32 bits there are two quicker ways: short sums for one
+ * read, and a scan that takes a group of reads and only tells which are dirty.
  */
 #include "checks.h"
 
@@ -112,7 +112,7 @@ static void stretch_end(const struct checks *c)
 static bool dot_portable(const struct checks *c, const u16 *read, u32 pair,
 			 s64 sums[2])
 {
-	const s16 *line = c->lines + (size_t)2 * pair * c->width;
+	const s16 *line = checks_pair(c, pair);
 	const s16 *next = line + c->width;
 	s64 first = 0, second = 0;
 	u16 peak = 0;
@@ -148,8 +148,14 @@ static inline u32 reduce(const struct checks *c, u32 row, const s64 sums[2])
 	return mod_reduce(&c->row[row].mod, sum + c->row[row].bias);
 }
 
-u32 dpe_checks_syndromes(const struct checks *c, const u16 *read,
-			 u32 *syndromes)
+static u32 findings(u32 any, bool in_range)
+{
+	return (any ? CHECKS_NONZERO : 0) |
+	       (in_range ? 0 : CHECKS_OUT_OF_RANGE);
+}
+
+static u32 long_syndromes(const struct checks *c, const u16 *read,
+			  u32 *syndromes)
 {
 	u32 row = 0, held = 0, any = 0;
 	bool in_range = true;
@@ -175,8 +181,30 @@ u32 dpe_checks_syndromes(const struct checks *c, const u16 *read,
 		}
 	}
 	stretch_end(c);
-	return (any ? CHECKS_NONZERO : 0) |
-	       (in_range ? 0 : CHECKS_OUT_OF_RANGE);
+	return findings(any, in_range);
+}
+
+u32 dpe_checks_syndromes(const struct checks *c, const u16 *read,
+			 u32 *syndromes)
+{
+#ifdef DPE_X86_SIMD
+	if (c->burst && syndromes) {
+		bool in_range;
+		u32 any = 0;
+
+		dpe_simd_begin();
+		in_range = dpe_checks_sums_avx2(c, read, syndromes);
+		dpe_simd_end();
+		for (u32 i = 0; i < c->rows; i++) {
+			u32 sum = syndromes[i] + (u32)c->row[i].bias;
+
+			syndromes[i] = mod_reduce(&c->row[i].mod, sum);
+			any |= syndromes[i];
+		}
+		return findings(any, in_range);
+	}
+#endif
+	return long_syndromes(c, read, syndromes);
 }
 
 u32 dpe_checks_syndrome(const struct checks *c, const u16 *read, u32 row)

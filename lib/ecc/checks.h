@@ -78,6 +78,12 @@ void dpe_checks_set(struct checks *c, u32 row, u32 col, u32 residue);
 void dpe_checks_finish(struct checks *c, enum dpe_simd simd, u32 max_sample,
 		       u32 levels);
 
+/* Return: the first of a pair of lines. The second follows it. */
+static inline const s16 *checks_pair(const struct checks *c, u32 pair)
+{
+	return c->lines + (size_t)2 * pair * c->width;
+}
+
 /* Return: a coefficient, as the integer of least magnitude. */
 static inline s32 checks_get(const struct checks *c, u32 row, u32 col)
 {
@@ -87,7 +93,8 @@ static inline s32 checks_get(const struct checks *c, u32 row, u32 col)
 }
 
 /*
- * Compute every syndrome of a padded read, into @syndromes unless that is NULL.
+ * Compute every syndrome of a padded read. @syndromes is NULL, or has room for
+ * two for each pair.
  * Return: CHECKS_*. If a sample is out of range, syndromes are reduced but wrong.
  */
 u32 dpe_checks_syndromes(const struct checks *c, const u16 *read,
@@ -106,6 +113,9 @@ u32 dpe_checks_scan(const struct checks *c, const u16 *reads, u32 stride,
 /* With the FPU held. Return: whether all samples are in range. */
 bool dpe_checks_dot_avx2(const struct checks *c, const u16 *read, u32 pair,
 			 s64 sums[2]);
+
+/* The same for every pair, modulo 2^32, for checks that can be scanned. */
+bool dpe_checks_sums_avx2(const struct checks *c, const u16 *read, u32 *sums);
 
 /*
  * With the FPU held, list the dirty reads from @first to before @end, which are

@@ -169,7 +169,7 @@ struct ecc_error {
  * @poly: that polynomial
  * @temp: for dpe_poly_recurrence()
  * @numbers: its roots, as locators' numbers
- * @syndromes: one for each row
+ * @syndromes: one for each row, with room for two for each pair
  */
 struct ecc_work {
 	u32 weight;
@@ -188,12 +188,12 @@ struct ecc_work {
 /* The scratch space goes on with a second set of syndromes and a padded read. */
 static inline u32 *work_spare(const struct dpe_ecc *ecc, struct ecc_work *work)
 {
-	return work->syndromes + ecc->checks.rows;
+	return work->syndromes + (size_t)2 * ecc->checks.pairs;
 }
 
 static inline u16 *work_read(const struct dpe_ecc *ecc, struct ecc_work *work)
 {
-	return (u16 *)(work_spare(ecc, work) + ecc->checks.rows);
+	return (u16 *)(work_spare(ecc, work) + (size_t)2 * ecc->checks.pairs);
 }
 
 /**

@@ -88,7 +88,7 @@ size_t dpe_ecc_memory(const struct dpe_ecc *ecc)
 
 size_t dpe_ecc_scratch_size(const struct dpe_ecc *ecc)
 {
-	return sizeof(struct ecc_work) + sizeof(u32) * 2 * ecc->checks.rows +
+	return sizeof(struct ecc_work) + sizeof(u32) * 4 * ecc->checks.pairs +
 	       sizeof(u16) * ecc->checks.width;
 }
 

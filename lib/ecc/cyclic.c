@@ -138,6 +138,26 @@ int dpe_cyclic_build(struct dpe_ecc *ecc, struct ecc_stage *stage,
 	return write_rows(ecc, stage, roots);
 }
 
+/* Return: the sum of @count products of a residue and an element. */
+static u32 dot(const struct gf *f, const u32 *residues, const u32 *elements,
+	       u32 count)
+{
+	u64 sum = 0;
+
+	if (f->zech) {
+		for (u32 i = 0; i < count; i++)
+			sum = gf_mac(f, gf_from_prime(f, residues[i]),
+				     elements[i], sum);
+		return sum;
+	}
+	for (u32 i = 0; i < count; i++) {
+		sum += (u64)residues[i] * elements[i];
+		if (unlikely(sum >> 63))
+			sum = mod_reduce(&f->p, sum);
+	}
+	return mod_reduce(&f->p, sum);
+}
+
 /*
  * The syndromes, taken as an error in the check symbols, have the same power
  * sums as the true error. stage->powers holds those symbols' X^e for each root.
@@ -145,15 +165,9 @@ int dpe_cyclic_build(struct dpe_ecc *ecc, struct ecc_stage *stage,
 void dpe_cyclic_sums(const struct ecc_stage *stage, const u32 *syndromes,
 		     u32 count, u32 *sums)
 {
-	const struct gf *f = &stage->field;
-	const u32 *power = stage->powers;
+	size_t rows = stage->shape.rows;
 
-	for (u32 i = 0; i < count; i++) {
-		u32 sum = 0;
-
-		for (u32 row = 0; row < stage->shape.rows; row++)
-			sum = gf_mac(f, gf_from_prime(f, syndromes[row]),
-				     *power++, sum);
-		sums[i] = sum;
-	}
+	for (u32 i = 0; i < count; i++)
+		sums[i] = dot(&stage->field, syndromes,
+			      stage->powers + i * rows, rows);
 }

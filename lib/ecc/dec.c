@@ -3,9 +3,9 @@
  * dec and dected (Section IV-B). The head of a row is a word of sec or secded
  * whose modulus is a prime p, or 2p. The tail spells the sum of the head's cells
  * times their cubed locators. Two errors x and y in the head, as signed locators,
- * give s1 = x + y and s2 = x^3 + y^3 in GF(p), so x y = (s1^2 - s2 / s1) / 3 and
- * they are the roots of a quadratic. A parity tells whether the tail can be
- * trusted: that of its own column, or that of s2 where the modulus is 2p.
+ * give s1 = x + y and s2 = x^3 + y^3 in GF(p), so they lie on either side of s1 / 2
+ * at the square root of (s2 / s1 - (s1 / 2)^2) / 3. A parity tells whether the tail
+ * can be trusted: that of its own column, or that of s2 where the modulus is 2p.
  *
  * The decoder does not follow the paper's cases, which go wrong for some check
  * locators and for some triple errors. It proposes errors and accepts the first
@@ -116,26 +116,36 @@ static bool blame_checks(const struct dpe_ecc *ecc,
 	return false;
 }
 
+/* Find two errors in the head that explain @s1, which is not 0, and @s2. */
+static bool find_pair(const struct ecc_stage *stage, u32 s1, u32 s2,
+		      u32 pair[2])
+{
+	/* The field is never much larger than the code, so it is tabulated. */
+	const struct gf *f = &stage->field;
+	u32 p = f->p.value, mean = (s1 + s1 % 2 * p) / 2;
+	u64 third = f->inverse[3];
+	u64 square = third * s2 * f->inverse[s1] + third * mean * (p - mean);
+
+	return quadratic_roots(f, &stage->loc, mean, mod_reduce(&f->p, square),
+			       pair);
+}
+
 static bool dec_locate(const struct dpe_ecc *ecc, const struct ecc_stage *stage,
 		       const u32 *syndromes, struct ecc_work *work)
 {
-	const struct gf *f = &stage->field;
+	bool doubled = stage->shape.doubled;
 	struct residues left = { { syndromes[0], syndromes[1],
-				   stage->shape.doubled ? 0 : syndromes[2] } };
-	u32 s1 = mod_wrap(&f->p, left.row[0]),
-	    s2 = mod_wrap(&f->p, left.row[1]);
-	u32 pair[2], product;
+				   doubled ? 0 : syndromes[2] } };
+	u32 s1 = mod_wrap(&stage->field.p, syndromes[0]);
+	u32 s2 = mod_wrap(&stage->field.p, syndromes[1]);
+	/* What GF(p) does not see; two errors in the head leave it even. */
+	u32 odd = doubled ? (syndromes[0] | syndromes[1]) % 2 : syndromes[2];
+	u32 pair[2];
 	int single;
 
 	if (!s1)
 		return blame_checks(ecc, stage, left, work);
-	/* The field is never much larger than the code, so it is tabulated. */
-	product = mod_mac(&f->p, s1, s1, 0);
-	product = mod_mac(&f->p, f->p.value - s2, f->inverse[s1], product);
-	product = mod_mac(&f->p, product, f->inverse[3], 0);
-	if (product && quadratic_roots(f, &stage->loc, s1, product, pair) &&
-	    explained(without(ecc, stage, without(ecc, stage, left, pair[0]),
-			      pair[1])))
+	if (!odd && find_pair(stage, s1, s2, pair))
 		return stage_blame_unit(ecc, stage, work, pair[0]) &&
 		       stage_blame_unit(ecc, stage, work, pair[1]);
 	single = locator_find(&stage->loc, s1);

@@ -115,8 +115,8 @@ static u32 unexplained(const struct dpe_ecc *ecc, const struct ecc_work *work,
 	return left;
 }
 
-static bool locate_stage(const struct dpe_ecc *ecc, u32 index,
-			 struct ecc_work *work)
+static inline bool locate_stage(const struct dpe_ecc *ecc, u32 index,
+				struct ecc_work *work)
 {
 	const struct ecc_stage *stage = &ecc->stage[index];
 	const struct ecc_shape *shape = &stage->shape;
@@ -143,7 +143,7 @@ static bool locate_stage(const struct dpe_ecc *ecc, u32 index,
 				2 * (shape->data_cols + shape->check_cols));
 }
 
-static bool locate(const struct dpe_ecc *ecc, struct ecc_work *work)
+static inline bool locate(const struct dpe_ecc *ecc, struct ecc_work *work)
 {
 	for (u32 index = ecc->stages; index--;)
 		if (!locate_stage(ecc, index, work))
@@ -184,6 +184,36 @@ static int refuse(struct dpe_ecc_fixes *fixes)
 	return -EBADMSG;
 }
 
+/* The read changes only if every column can be mended. */
+static __always_inline int correct(const struct dpe_ecc *ecc,
+				   struct ecc_work *work, void *read,
+				   bool is_wide, struct dpe_ecc_fixes *fixes)
+{
+	u32 limit = is_wide ? ecc->max_sample : ecc->checks.max_sample;
+	struct ecc_error *error, *end = work->error + work->count;
+	u16 *narrow = read;
+	u32 *wide = read;
+
+	for (error = work->error; error < end; error++) {
+		u32 col = error->col;
+
+		if (col < ecc->data_cols &&
+		    !mend(ecc, error, is_wide ? wide[col] : widen(narrow[col]),
+			  limit))
+			return refuse(fixes);
+	}
+	for (error = work->error; error < end; error++) {
+		if (error->col >= ecc->data_cols)
+			continue;
+		if (is_wide)
+			wide[error->col] = error->mended;
+		else
+			narrow[error->col] = error->mended;
+	}
+	report(ecc, work, fixes);
+	return 0;
+}
+
 int dpe_ecc_decode(const struct dpe_ecc *ecc, void *scratch, u16 *read,
 		   struct dpe_ecc_fixes *fixes)
 {
@@ -195,19 +225,7 @@ int dpe_ecc_decode(const struct dpe_ecc *ecc, void *scratch, u16 *read,
 		return refuse(fixes);
 	if (found && !locate(ecc, work))
 		return refuse(fixes);
-	for (u32 i = 0; i < work->count; i++) {
-		struct ecc_error *error = &work->error[i];
-
-		if (error->col < ecc->data_cols &&
-		    !mend(ecc, error, widen(read[error->col]),
-			  ecc->checks.max_sample))
-			return refuse(fixes);
-	}
-	for (u32 i = 0; i < work->count; i++)
-		if (work->error[i].col < ecc->data_cols)
-			read[work->error[i].col] = work->error[i].mended;
-	report(ecc, work, fixes);
-	return 0;
+	return correct(ecc, work, read, false, fixes);
 }
 
 int dpe_ecc_decode_wide(const struct dpe_ecc *ecc, void *scratch, u32 *read,
@@ -218,16 +236,5 @@ int dpe_ecc_decode_wide(const struct dpe_ecc *ecc, void *scratch, u32 *read,
 	begin(work);
 	if (!wide_syndromes(ecc, work, read) || !locate(ecc, work))
 		return refuse(fixes);
-	for (u32 i = 0; i < work->count; i++) {
-		struct ecc_error *error = &work->error[i];
-
-		if (error->col < ecc->data_cols &&
-		    !mend(ecc, error, read[error->col], ecc->max_sample))
-			return refuse(fixes);
-	}
-	for (u32 i = 0; i < work->count; i++)
-		if (work->error[i].col < ecc->data_cols)
-			read[work->error[i].col] = work->error[i].mended;
-	report(ecc, work, fixes);
-	return 0;
+	return correct(ecc, work, read, true, fixes);
 }

@@ -103,8 +103,9 @@ u32 dpe_ecc_check(const struct dpe_ecc *ecc, const u16 *reads, u32 stride,
  * @scratch: dpe_ecc_scratch_size() bytes
  * @read: samples with DPE_SAMPLE_ERASED, padded as for dpe_ecc_check(). Any
  *	bits are safe, even if they change during the call.
- * @fixes: what was found
+ * @fixes: what was found; nothing, on failure
  *
+ * Context: may sleep. Takes the FPU itself.
  * Return: 0, with every data sample in 0..min(max_sample, 32767), or -EBADMSG
  * with @read unchanged.
  */

@@ -78,11 +78,24 @@ static inline u32 gf_mac(const struct gf *f, u32 a, u32 b, u32 c)
 	return gf_add(f, gf_mul(f, a, b), c);
 }
 
+/* Return: @a x @b + @c x @d. */
+static inline u32 gf_mul2(const struct gf *f, u32 a, u32 b, u32 c, u32 d)
+{
+	if (!f->zech)
+		return mod_reduce(&f->p, (u64)a * b + (u64)c * d);
+	return gf_add(f, gf_mul(f, a, b), gf_mul(f, c, d));
+}
+
 static inline u32 gf_neg(const struct gf *f, u32 x)
 {
 	if (!f->zech)
 		return mod_sub(&f->p, 0, x);
 	return gf_mul(f, x, f->size / 2 + 1);
+}
+
+static inline u32 gf_sub(const struct gf *f, u32 a, u32 b)
+{
+	return f->zech ? gf_add(f, a, gf_neg(f, b)) : mod_sub(&f->p, a, b);
 }
 
 /* @x must not be zero. */

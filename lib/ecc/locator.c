@@ -26,12 +26,28 @@ void dpe_poly_add_root(const struct gf *f, u32 *poly, u32 degree, u32 root)
 		poly[i] = gf_mac(f, poly[i - 1], factor, poly[i]);
 }
 
+/* Four terms of a recurrence of degree 2 give it by Cramer's rule. */
+static bool second_order(const struct gf *f, const u32 s[4], u32 *poly)
+{
+	u32 minus_s1 = gf_neg(f, s[1]), minus_s2 = gf_neg(f, s[2]);
+	u32 scale = gf_mul2(f, s[0], s[2], minus_s1, s[1]);
+
+	if (!scale)
+		return false;
+	scale = gf_inv(f, scale);
+	poly[0] = 1;
+	poly[1] = gf_mul(f, gf_mul2(f, s[1], s[2], gf_neg(f, s[0]), s[3]),
+			 scale);
+	poly[2] = gf_mul(f, gf_mul2(f, s[1], s[3], minus_s2, s[2]), scale);
+	return true;
+}
+
 /*
  * Berlekamp and Massey's algorithm. @old is the polynomial from before the last
  * change of degree, which missed its term by 1 / @scale, @gap terms ago.
  */
-u32 dpe_poly_recurrence(const struct gf *f, const u32 *seq, u32 length,
-			u32 *poly, u32 *temp)
+static u32 any_order(const struct gf *f, const u32 *seq, u32 length, u32 *poly,
+		     u32 *temp)
 {
 	u32 *old = temp, *spare = temp + length + 1;
 	u32 degree = 0, old_degree = 0, scale = 1, gap = 1;
@@ -63,6 +79,14 @@ u32 dpe_poly_recurrence(const struct gf *f, const u32 *seq, u32 length,
 	return degree;
 }
 
+u32 dpe_poly_recurrence(const struct gf *f, const u32 *seq, u32 length,
+			u32 *poly, u32 *temp)
+{
+	if (length == 4 && second_order(f, seq, poly))
+		return 2;
+	return any_order(f, seq, length, poly, temp);
+}
+
 /* Divide @poly by x - @x if @x is a root. */
 static bool remove_root(const struct gf *f, u32 *poly, u32 degree, u32 x)
 {
@@ -83,6 +107,9 @@ bool dpe_poly_roots(const struct gf *f, const struct locators *loc, u32 *poly,
 	u32 closed_form = f->root ? 2 : 1;
 	u32 next = 0;
 
+	/* For the strongest codes on the widest tiles, a scan takes milliseconds. */
+	if (degree > closed_form)
+		dpe_relax();
 	while (degree > closed_form) {
 		if (next == loc->count)
 			return false;
@@ -91,9 +118,13 @@ bool dpe_poly_roots(const struct gf *f, const struct locators *loc, u32 *poly,
 		else
 			next++;
 	}
-	if (degree == 2)
-		return quadratic_roots(f, loc, gf_neg(f, poly[1]), poly[2],
-				       numbers);
+	if (degree == 2) {
+		u32 mean = gf_mul(f, gf_neg(f, poly[1]), f->half);
+
+		return quadratic_roots(
+			f, loc, mean, gf_mac(f, mean, mean, gf_neg(f, poly[2])),
+			numbers);
+	}
 	if (degree == 0)
 		return true;
 	numbers[0] = locator_find(loc, gf_neg(f, poly[1]));

@@ -46,18 +46,17 @@ static inline int locator_find(const struct locators *loc, u32 value)
 	return -1;
 }
 
-/* Find the roots of x^2 - @sum x + @product, as dpe_poly_roots() does. */
+/* Find the roots of (x - @mean)^2 = @square, as dpe_poly_roots() does. */
 static inline bool quadratic_roots(const struct gf *f,
-				   const struct locators *loc, u32 sum,
-				   u32 product, u32 *numbers)
+				   const struct locators *loc, u32 mean,
+				   u32 square, u32 *numbers)
 {
-	u32 mean = gf_mul(f, sum, f->half);
-	u32 root = f->root[gf_mac(f, mean, mean, gf_neg(f, product))];
+	u32 root = f->root[square];
 
 	if (root == GF_NONE)
 		return false;
 	numbers[0] = loc->number[gf_add(f, mean, root)] - 1;
-	numbers[1] = loc->number[gf_add(f, mean, gf_neg(f, root))] - 1;
+	numbers[1] = loc->number[gf_sub(f, mean, root)] - 1;
 	return numbers[0] < loc->count && numbers[1] < loc->count;
 }
 

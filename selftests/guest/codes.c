@@ -16,6 +16,9 @@
 #define TWO_BIT_DAC "/dev/dpe3"
 #define LEVELS_8 "/dev/dpe4"
 
+#define L1 DPE_FAULT_L1_ERRORS
+#define HAMMING DPE_FAULT_HAMMING_ERRORS
+
 #define ROWS 130
 #define COLS 70
 #define VECTORS 16
@@ -235,31 +238,57 @@ FIXTURE_VARIANT(scheme)
 };
 
 /* clang-format off */
-#define SCHEME(name, path, code, fault, errors, shorts, result) \
-	FIXTURE_VARIANT_ADD(scheme, name) \
-	{ path, code, DPE_FAULT_##fault##_ERRORS, errors, shorts, result }
-
-SCHEME(none, LEVELS_4, "none", L1, 0, 0, 0);
-SCHEME(none_is_wrong, LEVELS_4, "none", L1, 1, 0, -EWRONG);
-SCHEME(parity, LEVELS_4, "parity", L1, 0, 0, 0);
-SCHEME(parity_detects, LEVELS_4, "parity", L1, 1, 0, -EBADMSG);
-SCHEME(sec, LEVELS_4, "sec", L1, 1, 0, 0);
-SCHEME(secded, LEVELS_4, "secded", L1, 1, 0, 0);
-SCHEME(secded_detects, LEVELS_4, "secded", L1, 2, 0, -EBADMSG);
-SCHEME(dec, LEVELS_4, "dec", L1, 2, 0, 0);
-SCHEME(dected, LEVELS_4, "dected", L1, 2, 0, 0);
-SCHEME(dected_detects, LEVELS_4, "dected", L1, 3, 0, -EBADMSG);
-SCHEME(recursive_4, LEVELS_4, "recursive:tau=4", L1, 4, 0, 0);
-SCHEME(recursive_8, LEVELS_4, "recursive:tau=8", L1, 8, 0, 0);
-SCHEME(berlekamp_3, LEVELS_16, "berlekamp:tau=3", L1, 3, 0, 0);
-SCHEME(l1_3, LEVELS_16, "l1:tau=3,sigma=1", L1, 3, 0, 0);
-SCHEME(l1_detects, LEVELS_16, "l1:tau=3,sigma=1", L1, 4, 0, -EBADMSG);
-SCHEME(hamming_3, LEVELS_4, "hamming:tau=3", HAMMING, 3, 0, 0);
-SCHEME(hamming_16, LEVELS_16, "hamming:tau=16", HAMMING, 16, 0, 0);
-SCHEME(hamming_bch, LEVELS_4, "hamming:tau=2,theta=2", L1, 2, 0, 0);
-SCHEME(two_shorts, LEVELS_4, "hamming:tau=1,rho=2", HAMMING, 0, 2, 0);
-SCHEME(two_shorts_and_an_error, LEVELS_4, "hamming:tau=1,rho=2", HAMMING, 1, 2, 0);
-SCHEME(four_shorts, LEVELS_4, "hamming:tau=1,rho=2", HAMMING, 0, 4, -EBADMSG);
+FIXTURE_VARIANT_ADD(scheme, none) { LEVELS_4, "none", L1, 0, 0, 0 };
+FIXTURE_VARIANT_ADD(scheme, none_is_wrong) {
+	LEVELS_4, "none", L1, 1, 0, -EWRONG
+};
+FIXTURE_VARIANT_ADD(scheme, parity) { LEVELS_4, "parity", L1, 0, 0, 0 };
+FIXTURE_VARIANT_ADD(scheme, parity_detects) {
+	LEVELS_4, "parity", L1, 1, 0, -EBADMSG
+};
+FIXTURE_VARIANT_ADD(scheme, sec) { LEVELS_4, "sec", L1, 1, 0, 0 };
+FIXTURE_VARIANT_ADD(scheme, secded) { LEVELS_4, "secded", L1, 1, 0, 0 };
+FIXTURE_VARIANT_ADD(scheme, secded_detects) {
+	LEVELS_4, "secded", L1, 2, 0, -EBADMSG
+};
+FIXTURE_VARIANT_ADD(scheme, dec) { LEVELS_4, "dec", L1, 2, 0, 0 };
+FIXTURE_VARIANT_ADD(scheme, dected) { LEVELS_4, "dected", L1, 2, 0, 0 };
+FIXTURE_VARIANT_ADD(scheme, dected_detects) {
+	LEVELS_4, "dected", L1, 3, 0, -EBADMSG
+};
+FIXTURE_VARIANT_ADD(scheme, recursive_4) {
+	LEVELS_4, "recursive:tau=4", L1, 4, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, recursive_8) {
+	LEVELS_4, "recursive:tau=8", L1, 8, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, berlekamp_3) {
+	LEVELS_16, "berlekamp:tau=3", L1, 3, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, l1_3) {
+	LEVELS_16, "l1:tau=3,sigma=1", L1, 3, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, l1_detects) {
+	LEVELS_16, "l1:tau=3,sigma=1", L1, 4, 0, -EBADMSG
+};
+FIXTURE_VARIANT_ADD(scheme, hamming_3) {
+	LEVELS_4, "hamming:tau=3", HAMMING, 3, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, hamming_16) {
+	LEVELS_16, "hamming:tau=16", HAMMING, 16, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, hamming_bch) {
+	LEVELS_4, "hamming:tau=2,theta=2", L1, 2, 0, 0
+};
+FIXTURE_VARIANT_ADD(scheme, two_shorts) {
+	LEVELS_4, "hamming:tau=1,rho=2", HAMMING, 0, 2, 0
+};
+FIXTURE_VARIANT_ADD(scheme, two_shorts_and_an_error) {
+	LEVELS_4, "hamming:tau=1,rho=2", HAMMING, 1, 2, 0
+};
+FIXTURE_VARIANT_ADD(scheme, four_shorts) {
+	LEVELS_4, "hamming:tau=1,rho=2", HAMMING, 0, 4, -EBADMSG
+};
 /* clang-format on */
 
 FIXTURE_SETUP(scheme)

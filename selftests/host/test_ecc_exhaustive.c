@@ -122,7 +122,7 @@ static void the_special_cases(void **state)
 }
 
 /* Over GF(p), GF(p^2) and GF(p^3), at full length and shortened. */
-static void berlekamp(void **state)
+static void large_alphabets(void **state)
 {
 	static const struct code_case cases[] = {
 		{ "berlekamp:tau=1", 3, 2, 0 },
@@ -148,8 +148,8 @@ static void berlekamp(void **state)
 	exhaust_all(cases, ARRAY_SIZE(cases), WORD_KINDS);
 }
 
-/* Between them these end in every kind of last level. */
-static void recursive(void **state)
+/* Repetition alone, and a level followed by each of the other schemes. */
+static void chains_of_stages(void **state)
 {
 	static const struct code_case cases[] = {
 		{ "recursive:tau=1", 2, 1, 0 },
@@ -178,7 +178,7 @@ static void recursive(void **state)
 }
 
 /* The chooser may take a stronger code, and must still stop at tau. */
-static void l1(void **state)
+static void the_chooser(void **state)
 {
 	static const struct code_case cases[] = {
 		{ "l1:tau=0,sigma=1", 2, 4, 0 },
@@ -355,9 +355,9 @@ int main(void)
 		cmocka_unit_test(fixed_schemes_at_small_sizes),
 		cmocka_unit_test(fixed_schemes_at_every_level),
 		cmocka_unit_test(the_special_cases),
-		cmocka_unit_test(berlekamp),
-		cmocka_unit_test(recursive),
-		cmocka_unit_test(l1),
+		cmocka_unit_test(large_alphabets),
+		cmocka_unit_test(chains_of_stages),
+		cmocka_unit_test(the_chooser),
 		cmocka_unit_test(hamming_with_any_error),
 		cmocka_unit_test(hamming_with_bounded_errors),
 		cmocka_unit_test(hamming_with_erasures),

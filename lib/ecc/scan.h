@@ -1,0 +1,151 @@
+/* SPDX-License-Identifier: GPL-2.0-only OR MIT */
+/*
+ * The scan, for any width of vector. It multiplies a group of reads by two rows
+ * at a time, so that each vector of coefficients is loaded once for the group, and
+ * then reduces and tests all the sums together.
+ *
+ * A SIMD file defines VECTOR_SIZE, includes this, and supplies the five functions
+ * that are only declared here. All is inlined and unrolled, so that the sums stay
+ * in registers.
+ */
+#ifndef DPE_ECC_SCAN_H
+#define DPE_ECC_SCAN_H
+
+#include "checks.h"
+
+#define LANES (VECTOR_SIZE / 2)
+#define GROUP (VECTOR_SIZE / 8)
+
+#define vector_of(type) type __attribute__((vector_size(VECTOR_SIZE)))
+
+typedef s16 vs16 __attribute__((vector_size(VECTOR_SIZE)));
+typedef u16 vu16 __attribute__((vector_size(VECTOR_SIZE)));
+typedef s32 vs32 __attribute__((vector_size(VECTOR_SIZE)));
+typedef u32 vu32 __attribute__((vector_size(VECTOR_SIZE)));
+typedef u64 vu64 __attribute__((vector_size(VECTOR_SIZE)));
+
+#ifdef __clang__
+#define shuffle(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define shuffle(a, b, ...) \
+	__builtin_shuffle(a, b, (__typeof__(a)){ __VA_ARGS__ })
+#endif
+
+/* Return: @sum plus the products of neighbouring signed lanes, pair by pair. */
+static __always_inline vu32 madd(vu32 sum, vu16 a, vu16 b);
+
+static __always_inline vu16 larger(vu16 a, vu16 b);
+static __always_inline bool within(vu16 peak, vu16 limit);
+
+/* Return: the total of @a[i] in lane 2i, and that of @b[i] in lane 2i + 1. */
+static __always_inline vu32 fold(const vu32 a[GROUP], const vu32 b[GROUP]);
+
+/* Return: a bit for each lane where @a exceeds @limit or @bits is 1. */
+static __always_inline u32 lanes_failing(vu32 a, vu32 limit, vu32 bits);
+
+/* The empty asm keeps GCC from loading the vector again for each use. */
+static __always_inline vu16 load(const void *from)
+{
+	vu16 vector;
+
+	__builtin_memcpy(&vector, from, sizeof(vector));
+	__asm__("" : "+v"(vector));
+	return vector;
+}
+
+static __always_inline vu16 sample_limit(const struct checks *c)
+{
+	vu16 zero = {};
+
+	return zero + c->max_sample;
+}
+
+/* Return: a member of struct check_test, in each pair of lanes. */
+static __always_inline vu32 spread(const u32 member[2])
+{
+	vu64 zero = {};
+	u64 pair;
+
+	__builtin_memcpy(&pair, member, sizeof(pair));
+	return (vu32)(zero + pair);
+}
+
+/* Return: two bits for each read, one for each row that it fails. */
+static __always_inline u32 test_pair(const struct checks *c, u32 pair,
+				     const u16 *reads, size_t stride,
+				     vu16 *peak)
+{
+	const s16 *line = checks_pair(c, pair), *next = line + c->width;
+	const struct check_test *test = &c->test[pair];
+	vu32 a[GROUP] = {}, b[GROUP] = {}, sums;
+	size_t col = 0;
+
+	do {
+		vu16 first = load(line + col), second = load(next + col);
+
+#pragma GCC unroll 8
+		for (int i = 0; i < GROUP; i++) {
+			vu16 samples = load(reads + i * stride + col);
+
+			a[i] = madd(a[i], samples, first);
+			b[i] = madd(b[i], samples, second);
+			if (peak)
+				*peak = larger(*peak, samples);
+		}
+		col += LANES;
+	} while (col < c->length);
+	sums = fold(a, b) + spread(test->bias);
+	return lanes_failing(sums * spread(test->inverse), spread(test->limit),
+			     sums & spread(test->even));
+}
+
+static __always_inline vu16 peak_of(const struct checks *c, const u16 *reads,
+				    size_t stride, int count)
+{
+	vu16 peak = {};
+
+	for (size_t col = 0; col < c->length; col += LANES) {
+#pragma GCC unroll 8
+		for (int i = 0; i < count; i++)
+			peak = larger(peak, load(reads + i * stride + col));
+	}
+	return peak;
+}
+
+/* Return: two bits for each read, not both clear if it is dirty. */
+static __always_inline u32 test_group(const struct checks *c, const u16 *reads,
+				      size_t stride, vu16 limit)
+{
+	vu16 peak = {};
+	u32 mask = 0;
+
+	if (c->rows)
+		mask = test_pair(c, 0, reads, stride, &peak);
+	else
+		peak = peak_of(c, reads, stride, GROUP);
+	for (u32 pair = 1; pair < c->pairs; pair++)
+		mask |= test_pair(c, pair, reads, stride, NULL);
+	if (likely(within(peak, limit)))
+		return mask;
+	for (int i = 0; i < GROUP; i++)
+		if (!within(peak_of(c, reads + i * stride, 0, 1), limit))
+			mask |= 1U << 2 * i;
+	return mask;
+}
+
+static __always_inline u32 *scan(const struct checks *c, const u16 *reads,
+				 size_t stride, u32 first, u32 end, u32 *dirty)
+{
+	vu16 limit = sample_limit(c);
+
+	for (; first < end; first += GROUP) {
+		u32 mask = test_group(c, reads + first * stride, stride, limit);
+
+		for (u32 index = first; mask; mask >>= 2, index++)
+			if (mask & 3)
+				*dirty++ = index;
+	}
+	return dirty;
+}
+
+#endif /* DPE_ECC_SCAN_H */
