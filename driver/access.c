@@ -80,13 +80,17 @@ int dpe_make_ready(struct dpe_device *dpe)
 	return dpe_restart(dpe);
 }
 
+static bool dpe_nothing_to_await(struct dpe_device *dpe)
+{
+	return !READ_ONCE(dpe->holds) || dpe_is_gone(dpe);
+}
+
 static int dpe_await_release(struct dpe_device *dpe)
 {
 	long left;
 
 	left = wait_event_killable_timeout(
-		dpe->released, !READ_ONCE(dpe->holds) || dpe_is_gone(dpe),
-		DPE_HOLD_TIMEOUT);
+		dpe->released, dpe_nothing_to_await(dpe), DPE_HOLD_TIMEOUT);
 	if (left < 0)
 		return -EINTR;
 	return left ? 0 : -EIO;

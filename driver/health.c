@@ -21,18 +21,16 @@ void dpe_health_event(void *host, const struct dpe_event *event)
 		/* Nearly every tile of a real array has some. */
 		break;
 	case DPE_EVENT_SHORTS:
-		dev_info_ratelimited(
-			dev, "matrix %u: tile %u has %u shorted columns\n", id,
-			event->tile, event->value);
+		dev_info_ratelimited(dev, "matrix %u: tile %u has %u shorts\n",
+				     id, event->tile, event->value);
 		break;
 	case DPE_EVENT_REPROGRAM:
 		dev_info_ratelimited(dev, "matrix %u: tile %u reprogrammed\n",
 				     id, event->tile);
 		break;
 	case DPE_EVENT_MOVE:
-		dev_notice_ratelimited(
-			dev, "matrix %u: tile %u replaced by tile %u\n", id,
-			event->tile, event->value);
+		dev_notice_ratelimited(dev, "matrix %u: tile %u moved to %u\n",
+				       id, event->tile, event->value);
 		break;
 	case DPE_EVENT_DRIVE:
 		dev_info_ratelimited(dev,

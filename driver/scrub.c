@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Scrubbing, on request and in the background. */
+#include <linux/freezer.h>
+
 #include "driver.h"
 #include "trace.h"
 
@@ -19,14 +21,16 @@ static int dpe_scrub_block(void *data)
 	return dpe_eng_scrub(step->matrix->eng, step->block, step->counters);
 }
 
-/* Other callers get their turn between any two blocks. */
+/* Between any two blocks other callers get their turn, and the system can sleep. */
 int dpe_scrub_matrix(struct dpe_matrix *matrix, struct dpe_counters *counters)
 {
 	struct dpe_scrub_step step = { .matrix = matrix, .counters = counters };
 	int err = 0;
 
-	for (; !err && step.block < matrix->blocks; step.block++)
+	for (; !err && step.block < matrix->blocks; step.block++) {
+		try_to_freeze();
 		err = dpe_with_hardware(matrix->dpe, dpe_scrub_block, &step);
+	}
 
 	trace_dpe_scrub(matrix, counters, err);
 	return err;

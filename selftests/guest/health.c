@@ -11,9 +11,12 @@ static void expect_counters(struct __test_metadata *_metadata, const char *dir,
 	const char *name;
 
 	for (unsigned int i = 0; (name = dpe_counter_name(i)); i++) {
-		EXPECT_EQ(dpe_counter_value(&counters, i),
-			  read_number("%scounters/%s", dir, name))
-		TH_LOG("in %scounters/%s", dir, name);
+		long long shown = read_number("%scounters/%s", dir, name);
+
+		EXPECT_EQ(dpe_counter_value(&counters, i), shown)
+		{
+			TH_LOG("in %scounters/%s", dir, name);
+		}
 	}
 }
 
