@@ -80,8 +80,9 @@ setup() {
 	random_matrix 2 8 784 0 255 >x.txt
 	cpu_product w.txt x.txt >expected.txt
 	for kernel in 6.1 6.12; do
+		inside cp "/lib/modules/$(release $kernel)/updates/dkms/dpe.ko" .
 		inside /usr/bin/dpe-vm --kernel $kernel --no-module --device l1-errors=2 -- \
-			sh -c "dpectl load /lib/modules/$(release $kernel)/updates/dkms/dpe.ko &&
+			sh -c "dpectl load dpe.ko &&
 				dpectl matmul w.txt x.txt --recover off -o y-$kernel.txt"
 		cmp y-$kernel.txt expected.txt
 	done
