@@ -24,8 +24,10 @@ static __always_inline vu16 larger(vu16 a, vu16 b)
 
 static __always_inline bool within(vu16 peak, vu16 limit)
 {
-	return __builtin_ia32_pmovmskb256((vector_of(char))(peak <= limit)) ==
-	       -1;
+	char bytes __attribute__((vector_size(VECTOR_SIZE)));
+
+	bytes = (__typeof__(bytes))(peak <= limit);
+	return __builtin_ia32_pmovmskb256(bytes) == -1;
 }
 
 static __always_inline vu32 hadd(vu32 a, vu32 b)
@@ -44,9 +46,11 @@ static __always_inline vu32 fold(const vu32 a[GROUP], const vu32 b[GROUP])
 
 static __always_inline u32 lanes_failing(vu32 a, vu32 limit, vu32 bits)
 {
-	vu32 good = (vu32)(a <= limit) & ~(bits << 31);
+	float good __attribute__((vector_size(VECTOR_SIZE)));
 
-	return __builtin_ia32_movmskps256((vector_of(float))good) ^ 0xff;
+	/* Only the sign bits count, and the instruction that takes them wants floats. */
+	good = (__typeof__(good))((vu32)(a <= limit) & ~(bits << 31));
+	return __builtin_ia32_movmskps256(good) ^ 0xff;
 }
 
 u32 *dpe_checks_scan_avx2(const struct checks *c, const u16 *reads,

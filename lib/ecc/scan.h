@@ -16,8 +16,6 @@
 #define LANES (VECTOR_SIZE / 2)
 #define GROUP (VECTOR_SIZE / 8)
 
-#define vector_of(type) type __attribute__((vector_size(VECTOR_SIZE)))
-
 typedef s16 vs16 __attribute__((vector_size(VECTOR_SIZE)));
 typedef u16 vu16 __attribute__((vector_size(VECTOR_SIZE)));
 typedef s32 vs32 __attribute__((vector_size(VECTOR_SIZE)));

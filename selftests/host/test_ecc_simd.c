@@ -15,7 +15,7 @@ struct batch {
 
 static void spoil(struct ecc_rig *rig, u16 *read)
 {
-	u16 *sample = read + unit_random(&rig->seed) % rig->info.length;
+	u16 *sample = read + unit_between(&rig->seed, 0, rig->info.length - 1);
 	u32 top = min(rig->code.max_sample, CHECKS_SAMPLE_MAX);
 
 	switch (unit_random(&rig->seed) % 12) {

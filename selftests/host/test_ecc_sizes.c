@@ -304,7 +304,7 @@ static void any_parameters_give_a_working_codec_or_an_error(void **state)
 		data_cols = dpe_ecc_fit(&code, levels, any_number(&seed, 300));
 		assert_true(data_cols > 0 || data_cols == -EINVAL ||
 			    data_cols == -EDOM);
-		if (data_cols < 0 || data_cols > 1000)
+		if (data_cols <= 0 || data_cols > 1000)
 			continue;
 		dpe_code_format(&code, spec, sizeof(spec));
 		ecc_rig_open(&rig, spec, levels, data_cols, code.max_sample);

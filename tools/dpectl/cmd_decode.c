@@ -5,6 +5,7 @@
 
 #include "coding.h"
 
+/* NOLINTNEXTLINE(misc-redundant-expression): two headers must agree */
 _Static_assert(DPE_FILE_ERASED == DPE_CODEC_ERASED,
 	       "reads pass from the file to the codec as they are");
 
