@@ -86,6 +86,8 @@ failing_rows() {
 }
 
 @test "memory does not grow with the batch" {
+	# A sanitizer would hold on to freed memory.
+	export ASAN_OPTIONS=${ASAN_OPTIONS-}:quarantine_size_mb=0
 	for vectors in 20000 400000; do
 		yes '1 2 3' | head -n $vectors |
 			env time -f %M -o $vectors.kib dpectl matmul w.txt - --json >report.json

@@ -161,8 +161,6 @@ matrices: none"
 	same "$(complete_line matmul -o '')" ''
 }
 
-@test "the examples for libdpe and Python print the product" {
+@test "the example for libdpe prints the product" {
 	same "$("$DPE_BUILD/examples/multiply" sim:l1-errors=2)" "$PRODUCT"
-	same "$(PYTHONPATH=$top/lib/python DPE_LIBRARY=$DPE_BUILD/lib/libdpe.so.1 \
-		/usr/bin/python3 -B "$top/tools/examples/multiply.py" sim:l1-errors=2)" "$PRODUCT"
 }

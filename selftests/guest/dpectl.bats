@@ -34,7 +34,7 @@ w,3,2,dected,1,0,none,/dev/dpe0"
 	refuses 1 'weight 4*row 1, column 1*at most 3' dpectl upload w.txt --name a --bits 3
 	refuses 1 'length 2*3 x 2' dpectl run w w.txt
 	refuses 1 'frob*dected' dpectl upload w.txt --name a --code frob
-	random_matrix 1 2 16000 -32768 32767 >large.txt
+	{ echo 0 && yes 65535 | head -n 15999; } | tr '\n' ' ' >large.txt
 	refuses 1 'too large*tiles*1023 of 1024' dpectl upload large.txt --name a
 	dpectl rm w
 	same "$(free_tiles)" 1024

@@ -16,7 +16,7 @@ static int run_matrix(struct dpe_matrix *matrix, char **args)
 	if (status)
 		return status;
 	if (product.unprotected && info.out_code.scheme != DPE_SCHEME_NONE)
-		note("the code of %s still works; upload it with --code none --readback off for no protection at all",
+		note("the code of '%s' still works; upload it with --code none --readback off for no protection at all",
 		     args[0]);
 
 	if (scales_file)

@@ -82,7 +82,7 @@ static const char *shape_hint(const struct dpe_reader *inputs, size_t rows,
 	if (dpe_reader_cols(inputs) == cols)
 		return transpose ?
 			       "; they would fit without --transpose" :
-			       "; they would fit the weights with --transpose";
+			       "; they would fit weights uploaded with --transpose";
 	if (dpe_reader_rows(inputs) == (int64_t)rows)
 		return "; put each vector in a row, not in a column";
 	return "";
@@ -107,7 +107,7 @@ int open_inputs(const char *spec, const char *name, size_t rows, size_t cols,
 	if (status || dpe_reader_cols(inputs->reader) == rows)
 		return status;
 	return fail(
-		"%s: vectors have length %zu, but %s (%zu x %zu) takes length %zu%s",
+		"%s: vectors have length %zu, but the matrix %s (%zu x %zu) takes length %zu%s",
 		dpe_reader_name(inputs->reader),
 		dpe_reader_cols(inputs->reader), name, rows, cols, rows,
 		shape_hint(inputs->reader, rows, cols));
