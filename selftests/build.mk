@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 #
 # The tests and the linters; see Documentation/testing.rst. Other directories
-# set HOST_TESTS and GUEST_TESTS, and add what their tests need to TEST_DEPS.
+# set HOST_TESTS and GUEST_TESTS.
 
 OTHER_KERNELS = $(filter-out $(KERNEL),debug 6.12 6.1)
 
 # Set-up may have only just installed the compiler, so a new make builds.
-build_for_tests = $(MAKE) $(if $(findstring -j,$(MAKEFLAGS)),,-j$$(nproc)) all $(TEST_DEPS)
+build_for_tests = $(MAKE) $(if $(findstring -j,$(MAKEFLAGS)),,-j$$(nproc)) all
 run_tests = /usr/bin/python3 -B selftests/run.py --build $(B) --name $@ \
 	--match '$(value TESTS)' $(if $(SAN),--sanitize)
 
