@@ -8,6 +8,9 @@
 #define VECTOR_SIZE (8 * CHECKS_GROUP_AVX2)
 #include "scan.h"
 
+/* Two builtins want vectors of types that serve nothing else. */
+#define VECTOR __attribute__((vector_size(VECTOR_SIZE)))
+
 static __always_inline vu32 madd(vu32 sum, vu16 a, vu16 b)
 {
 	return sum + (vu32)__builtin_ia32_pmaddwd256((vs16)a, (vs16)b);
@@ -24,10 +27,7 @@ static __always_inline vu16 larger(vu16 a, vu16 b)
 
 static __always_inline bool within(vu16 peak, vu16 limit)
 {
-	char bytes __attribute__((vector_size(VECTOR_SIZE)));
-
-	bytes = (__typeof__(bytes))(peak <= limit);
-	return __builtin_ia32_pmovmskb256(bytes) == -1;
+	return __builtin_ia32_pmovmskb256((char VECTOR)(peak <= limit)) == -1;
 }
 
 static __always_inline vu32 hadd(vu32 a, vu32 b)
@@ -46,11 +46,9 @@ static __always_inline vu32 fold(const vu32 a[GROUP], const vu32 b[GROUP])
 
 static __always_inline u32 lanes_failing(vu32 a, vu32 limit, vu32 bits)
 {
-	float good __attribute__((vector_size(VECTOR_SIZE)));
+	vu32 good = (vu32)(a <= limit) & ~(bits << 31);
 
-	/* Only the sign bits count, and the instruction that takes them wants floats. */
-	good = (__typeof__(good))((vu32)(a <= limit) & ~(bits << 31));
-	return __builtin_ia32_movmskps256(good) ^ 0xff;
+	return __builtin_ia32_movmskps256((float VECTOR)good) ^ 0xff;
 }
 
 u32 *dpe_checks_scan_avx2(const struct checks *c, const u16 *reads,

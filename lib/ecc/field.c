@@ -94,8 +94,8 @@ static void fill_extension(struct gf *f, const struct ring *ring, u32 *element)
 		f->zech[e] = element[f->zech[e]];
 	for (u32 n = 1; n < p; n++) {
 		f->from_prime[n] = element[n];
-		f->to_prime[div_u64((u64)(element[n] - 1) * (p - 1), order)] =
-			n;
+		/* NOLINTNEXTLINE(clang-analyzer-core.DivideZero): p <= size */
+		f->to_prime[(element[n] - 1) / (order / (p - 1))] = n;
 	}
 }
 
