@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include "sums.h"
+
+/* sparse has no vector types. */
+#ifndef __CHECKER__
+
 #define VECTOR_BYTES 32
 #include "sums_simd.h"
 
@@ -7,3 +12,5 @@ const struct dpe_sums_ops dpe_sums_avx2 = {
 	.add_reads = add_reads,
 	.dot = dot,
 };
+
+#endif /* __CHECKER__ */
