@@ -65,7 +65,10 @@ static void expect_outcome(struct __test_metadata *_metadata,
 		TH_LOG("%u points, %u failed the call", sweep->nth - 1,
 		       sweep->failures);
 	} else if (err && err != -EFAULT) {
-		EXPECT_EQ(-ENOMEM, err) TH_LOG("at point %u", sweep->nth);
+		EXPECT_EQ(-ENOMEM, err)
+		{
+			TH_LOG("at point %u", sweep->nth);
+		}
 	}
 }
 

@@ -44,10 +44,12 @@ FIXTURE_VARIANT(removal)
 	bool hung;
 };
 
-FIXTURE_VARIANT_ADD(removal, unbind){ unbind, rebind, false };
-FIXTURE_VARIANT_ADD(removal, unbind_hung){ unbind, rebind, true };
-FIXTURE_VARIANT_ADD(removal, button){ eject_device, replug_device, false };
-FIXTURE_VARIANT_ADD(removal, surprise){ pull_device, replug_device, false };
+/* clang-format off */
+FIXTURE_VARIANT_ADD(removal, unbind) { unbind, rebind, false };
+FIXTURE_VARIANT_ADD(removal, unbind_hung) { unbind, rebind, true };
+FIXTURE_VARIANT_ADD(removal, button) { eject_device, replug_device, false };
+FIXTURE_VARIANT_ADD(removal, surprise) { pull_device, replug_device, false };
+/* clang-format on */
 
 FIXTURE_SETUP(removal)
 {
@@ -122,8 +124,8 @@ DPE_TEST(removal, with_work_in_flight)
 DPE_TEST(dpe, pci_errors_leave_a_batch_exact)
 {
 	/* By default the first is not fatal, and the second is. */
-	const unsigned int errors[] = { PCI_ERR_UNC_POISON_TLP,
-					PCI_ERR_UNC_MALF_TLP };
+	static const unsigned int errors[] = { PCI_ERR_UNC_POISON_TLP,
+					       PCI_ERR_UNC_MALF_TLP };
 	pid_t runner = start_runner(&self->matrix);
 	struct matrix by_name = self->matrix;
 	int log = open_log();
@@ -134,7 +136,8 @@ DPE_TEST(dpe, pci_errors_leave_a_batch_exact)
 
 		EXPECT_EQ(
 			0,
-			monitor("human-monitor-command",
+			ask_qemu(
+				"human-monitor-command",
 				"'command-line': 'pcie_aer_inject_error dpe0 %#x'",
 				errors[i]));
 		EXPECT_TRUE(EVENTUALLY(

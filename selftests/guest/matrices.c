@@ -62,8 +62,9 @@ DPE_TEST(dpe, names_are_checked_and_listed_oldest_first)
 {
 	struct matrix other = small_matrix(self->fd);
 	struct dpe_matrix_entry entries[2] = {};
-	char endless[DPE_NAME_SIZE + 1] = {};
-	const char *bad[] = { "", ".a", "-a", "a/b", "a b", "a\n", endless };
+	static char endless[DPE_NAME_SIZE + 1];
+	static const char *const bad[] = { "",	  ".a",	 "-a",	 "a/b",
+					   "a b", "a\n", endless };
 
 	memset(endless, 'a', DPE_NAME_SIZE);
 	for (size_t i = 0; i < ARRAY_SIZE(bad); i++) {

@@ -343,7 +343,10 @@ TEST_F_TIMEOUT(random, ioctls, 0)
 				       below(&self->random, ARRAY_SIZE(events));
 
 		ASSERT_TRUE(EVENTUALLY(totals->steps >= goal));
-		ASSERT_EQ(0, events[event](self)) TH_LOG("in event %zu", event);
+		ASSERT_EQ(0, events[event](self))
+		{
+			TH_LOG("in event %zu", event);
+		}
 	}
 
 	TH_LOG("%lu steps, %lu spoilt; %lu exact vectors, %lu wrong batches, %lu EIO",

@@ -32,10 +32,12 @@ FIXTURE_VARIANT(mishap)
 	const char *stat;
 };
 
-FIXTURE_VARIANT_ADD(mishap, hang){ "hang", "timeouts" };
-FIXTURE_VARIANT_ADD(mishap, bad_id){ "bad-id", "bad_completions" };
-FIXTURE_VARIANT_ADD(mishap, bad_status){ "bad-status", "bad_completions" };
-FIXTURE_VARIANT_ADD(mishap, bad_length){ "bad-length", "bad_completions" };
+/* clang-format off */
+FIXTURE_VARIANT_ADD(mishap, hang) { "hang", "timeouts" };
+FIXTURE_VARIANT_ADD(mishap, bad_id) { "bad-id", "bad_completions" };
+FIXTURE_VARIANT_ADD(mishap, bad_status) { "bad-status", "bad_completions" };
+FIXTURE_VARIANT_ADD(mishap, bad_length) { "bad-length", "bad_completions" };
+/* clang-format on */
 
 FIXTURE_SETUP(mishap)
 {
@@ -117,7 +119,8 @@ DPE_TEST(dpe, random_samples_never_reach_the_caller)
 
 DPE_TEST(dpe, resets_from_outside_leave_a_batch_exact)
 {
-	const char *files[] = { DEBUGFS "reset", PCI_DEVICE "reset" };
+	static const char *const files[] = { DEBUGFS "reset",
+					     PCI_DEVICE "reset" };
 	pid_t runner = start_runner(&self->matrix);
 
 	ASSERT_GT(runner, 0);

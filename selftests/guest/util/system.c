@@ -102,7 +102,7 @@ static int await_reply(FILE *port)
 	return -EIO;
 }
 
-int monitor(const char *command, const char *arguments, ...)
+int ask_qemu(const char *command, const char *arguments, ...)
 {
 	FILE *port = fopen("/dev/dpe-vm-monitor", "r+");
 	char members[256];
@@ -151,23 +151,23 @@ static int await_empty_slot(void)
 
 int eject_device(void)
 {
-	return monitor("device_del", "'id': 'dpe0'") ?: await_empty_slot();
+	return ask_qemu("device_del", "'id': 'dpe0'") ?: await_empty_slot();
 }
 
 int pull_device(void)
 {
 	int err;
 
-	err = monitor("qom-set",
-		      "'path': 'dpe0', 'property': 'present', 'value': false");
+	err = ask_qemu("qom-set",
+		       "'path': 'dpe0', 'property': 'present', 'value': false");
 	return err ?: await_empty_slot();
 }
 
 int insert_device(const char *options)
 {
-	return monitor("device_add",
-		       "'driver': 'dpe', 'id': 'dpe0', 'bus': 'port0' %s",
-		       options);
+	return ask_qemu("device_add",
+			"'driver': 'dpe', 'id': 'dpe0', 'bus': 'port0' %s",
+			options);
 }
 
 int replug_device(void)

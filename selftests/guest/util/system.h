@@ -50,7 +50,7 @@ int open_log(void);
 int count_log_lines(int log, const char *text);
 
 /* Have QEMU execute @command, with @arguments as the members of a JSON object. */
-int monitor(const char *command, const char *arguments, ...) PRINTF_LIKE(2);
+int ask_qemu(const char *command, const char *arguments, ...) PRINTF_LIKE(2);
 
 /* Take the first device out, after asking or without, and wait for its slot. */
 int eject_device(void);
