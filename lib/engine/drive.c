@@ -46,10 +46,16 @@ static u32 heaviest_load(u32 index)
 
 void dpe_drive_init(struct dpe_drive *drive, u32 rows, u32 dac_bits)
 {
+	memset(drive, 0, sizeof(*drive));
 	drive->rows = rows;
 	drive->dac_bits = dac_bits;
 	drive->top = dpe_drive_class(rows, dac_bits);
 	drive->limit = drive->top;
+}
+
+void dpe_drive_forget(struct dpe_drive *drive)
+{
+	dpe_drive_init(drive, drive->rows, drive->dac_bits);
 }
 
 /**

@@ -52,6 +52,7 @@ static inline bool dpe_drive_watching(const struct dpe_drive *drive)
 }
 
 void dpe_drive_init(struct dpe_drive *drive, u32 rows, u32 dac_bits);
+void dpe_drive_forget(struct dpe_drive *drive);
 struct dpe_drive_plan dpe_drive_plan(const struct dpe_drive *drive, bool learnt,
 				     u32 max_input_sum, u32 input_bits);
 u32 dpe_drive_class(u32 rows, u32 planes);

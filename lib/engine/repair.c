@@ -35,63 +35,6 @@ void dpe_repair_note_reads(struct dpe_eng_block *block, u32 reads, u32 waste)
 	block->waste = 0;
 }
 
-static int move(struct dpe_eng_matrix *matrix, struct dpe_eng_block *block,
-		u32 spare)
-{
-	u32 old = block->tile;
-	int err;
-
-	err = dpe_tile_claim(matrix, spare, block);
-	if (err)
-		return err;
-	dpe_tell(matrix, DPE_EVENT_MOVE, old, spare);
-	return dpe_tile_release(matrix->engine, old, true);
-}
-
-/**
- * dpe_repair() - program a block again, in another tile if its own is no good
- * @matrix: its matrix
- * @block: the block. From its second strike on, its tile counts as no good.
- * @events: counts the repair
- * @reads: counts the reads that it takes
- */
-int dpe_repair(struct dpe_eng_matrix *matrix, struct dpe_eng_block *block,
-	       struct dpe_counters *events, u64 *reads)
-{
-	struct dpe_engine *engine = matrix->engine;
-	u32 tile = block->tile;
-	bool fits;
-	int err;
-
-	block->wants_repair = false;
-	err = dpe_tile_probe(engine, tile, reads);
-	if (err)
-		return err;
-	fits = dpe_tile_fits(engine, tile, block->strip->length);
-	if (!fits)
-		dpe_tell(matrix, DPE_EVENT_SHORTS, tile,
-			 engine->tiles[tile].shorts);
-	if (!fits || block->strikes > 1) {
-		err = dpe_tiles_find_spare(matrix, block, &tile, reads);
-		if (err)
-			return err;
-		/* There is nowhere to go, so later strikes would gain nothing. */
-		if (tile == block->tile)
-			block->strikes = DPE_MAX_STRIKES;
-	}
-
-	if (tile != block->tile) {
-		err = move(matrix, block, tile);
-		if (err)
-			return err;
-		events->moves++;
-	} else {
-		dpe_tell(matrix, DPE_EVENT_REPROGRAM, tile, 0);
-		events->reprograms++;
-	}
-	return dpe_block_install(matrix, block, true, reads);
-}
-
 /*
  * Drift too slight to show in one cell shows in a sum of many, as low samples
  * across the tile; noise errs both ways. Return: 1 if the block has drifted or
@@ -134,6 +77,70 @@ static int has_decayed(struct dpe_eng_matrix *matrix,
 		low += (read[col] < sum) - (read[col] > sum);
 	}
 	return low > lit / 4;
+}
+
+static int move(struct dpe_eng_matrix *matrix, struct dpe_eng_block *block,
+		u32 spare)
+{
+	u32 old = block->tile;
+	int err;
+
+	err = dpe_tile_claim(matrix, spare, block);
+	if (err)
+		return err;
+	dpe_tell(matrix, DPE_EVENT_MOVE, old, spare);
+	return dpe_tile_release(matrix->engine, old, true);
+}
+
+/**
+ * dpe_repair() - program a block again, in another tile if its own is no good
+ * @matrix: its matrix
+ * @block: the block. From its second strike on, its tile counts as no good.
+ * @events: counts the repair
+ * @reads: counts the reads that it takes
+ */
+int dpe_repair(struct dpe_eng_matrix *matrix, struct dpe_eng_block *block,
+	       struct dpe_counters *events, u64 *reads)
+{
+	struct dpe_engine *engine = matrix->engine;
+	u32 tile = block->tile;
+	bool fits;
+	int err;
+
+	block->wants_repair = false;
+	err = block->stale ? 0 : has_decayed(matrix, block, reads);
+	if (err < 0)
+		return err;
+	/* The load was not to blame, so what was learnt of it is wrong. */
+	if (err)
+		dpe_drive_forget(&matrix->drive);
+
+	err = dpe_tile_probe(engine, tile, reads);
+	if (err)
+		return err;
+	fits = dpe_tile_fits(engine, tile, block->strip->length);
+	if (!fits)
+		dpe_tell(matrix, DPE_EVENT_SHORTS, tile,
+			 engine->tiles[tile].shorts);
+	if (!fits || block->strikes > 1) {
+		err = dpe_tiles_find_spare(matrix, block, &tile, reads);
+		if (err)
+			return err;
+		/* There is nowhere to go, so later strikes would gain nothing. */
+		if (tile == block->tile)
+			block->strikes = DPE_MAX_STRIKES;
+	}
+
+	if (tile != block->tile) {
+		err = move(matrix, block, tile);
+		if (err)
+			return err;
+		events->moves++;
+	} else {
+		dpe_tell(matrix, DPE_EVENT_REPROGRAM, tile, 0);
+		events->reprograms++;
+	}
+	return dpe_block_install(matrix, block, true, reads);
 }
 
 static int scrub(struct dpe_eng_matrix *matrix, struct dpe_eng_block *block,
