@@ -30,7 +30,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--device", action="append", dest="devices")
     parser.add_argument("--memory", type=between(512, 2**18), default=2048)
     parser.add_argument("--timeout", type=seconds)
-    parser.add_argument("--boot-timeout", type=seconds, default=180)
+    parser.add_argument("--boot-timeout", type=seconds)
     parser.add_argument("-v", "--verbose", action="store_true")
     for flag in "--iommu", "--kvm", "--monitor", "--no-module", "--no-share":
         parser.add_argument(flag, action="store_true")
@@ -42,6 +42,8 @@ def parse(argv: list[str]) -> argparse.Namespace:
     if unknown:
         parser.error(f"put -- before the command '{unknown[0]}'")
     options.command = argv[end + 1:]
+    options.boot_timeout = options.boot_timeout or (
+        900 if options.kernel == "debug" else 180)
     options.devices = options.devices or [""]
     if len(options.devices) > MAX_DEVICES:
         parser.error(f"{len(options.devices)} devices; "
