@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-# shellcheck shell=bash disable=SC2154 # bats sets status, output and stderr
+# shellcheck shell=bash
 #
 # What the tests of dpectl share, on the host and in the guest.
 
@@ -31,9 +31,16 @@ contains() {
 
 # refuses STATUS PATTERN COMMAND...: it prints nothing but one line of error.
 refuses() {
-	run --separate-stderr "${@:3}"
-	contains "$stderr" "$2" && same "$status" "$1" && same "$output" '' &&
-		same "${#stderr_lines[@]}" 1
+	local said=$BATS_TEST_TMPDIR/refusal status=0 lines
+
+	# This starts fewer processes than `run`, which counts in the guest.
+	"${@:3}" >"$said.out" 2>"$said.err" || status=$?
+	mapfile -t lines <"$said.err"
+	[[ $status == "$1" && ! -s $said.out && ${#lines[@]} == 1 && ${lines[0]} == *$2* ]] &&
+		return
+	echo "expected status $1 and only the line *$2*, got $status and:"
+	cat "$said.err" "$said.out"
+	return 1
 }
 
 # random_matrix SEED ROWS COLS LOW HIGH

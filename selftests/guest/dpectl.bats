@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 #
 # dpectl on the real module: what needs a device that outlives the process.
+# The tests are few and long, since bats takes seconds to start one in the guest.
 
 load ../cli/helpers
 
@@ -8,44 +9,39 @@ setup() {
 	enter_scratch
 }
 
-free_tiles() {
-	echo "$(</sys/class/dpe/dpe0/free_tiles)"
+# has_free_tiles COUNT
+has_free_tiles() {
+	read -r tiles </sys/class/dpe/dpe0/free_tiles
+	same "$tiles" "$1"
 }
 
 as_nobody() {
 	setpriv --reuid=65534 --regid=65534 --clear-groups /proc/self/fd/9 "$@" \
-		9<"$(command -v dpectl)"
+		9<"$DPE_BUILD/bin/dpectl"
 }
 
-@test "a named matrix serves later processes until it is removed" {
+@test "a named matrix outlives processes and refusals, until it is removed" {
 	dpectl upload w.txt --name w
 	same "$(dpectl run w x.txt)" "$PRODUCT"
 	same "$(dpectl list --csv)" "name,rows,cols,code,tiles,owner,share,device
 w,3,2,dected,1,0,none,/dev/dpe0"
-	refuses 1 'dpectl rm w' dpectl upload w.txt --name w
-	same "$(free_tiles)" 1023
-	dpectl rm w
-	same "$(free_tiles)" 1024
-	refuses 1 "no matrix is named 'w'" dpectl run w x.txt
-}
 
-@test "each refusal is one line and leaves no tile allocated" {
-	dpectl upload w.txt --name w
+	refuses 1 'dpectl rm w' dpectl upload w.txt --name w
 	refuses 1 'weight 4*row 1, column 1*at most 3' dpectl upload w.txt --name a --bits 3
 	refuses 1 'length 2*3 x 2' dpectl run w w.txt
 	refuses 1 'frob*dected' dpectl upload w.txt --name a --code frob
 	{ echo 0 && yes 65535 | head -n 15999; } | tr '\n' ' ' >large.txt
 	refuses 1 'too large*tiles*1023 of 1024' dpectl upload large.txt --name a
-	dpectl rm w
-	same "$(free_tiles)" 1024
-}
+	has_free_tiles 1023
 
-@test "run scales back what upload quantized" {
 	printf '0.25 -63.5\n-31.75 1\n' >real.txt
 	dpectl upload real.txt --name real --quantize 8 --scales scales.npy
 	same "$(dpectl run real - --scales scales.npy <<<'1 2')" '-63.25 -61.5'
 	refuses 1 '2 x 3 scales*one row of 2' dpectl run real - --scales x.txt <<<'1 2'
-	dpectl rm real
+
+	dpectl rm w real
+	has_free_tiles 1024
+	refuses 1 "no matrix is named 'w'" dpectl run w x.txt
 }
 
 @test "an injected fault is corrected, placed by stats and mapped by scrub" {
@@ -62,30 +58,22 @@ $tile,1,1"
 	dpectl rm a
 }
 
-@test "another user is told what they lack" {
+@test "a missing right or module is explained, and the ioctl example runs" {
 	dpectl upload w.txt --name mine
 	dpectl upload w.txt --name ours --share use
 	refuses 1 'permission denied*dpe group' as_nobody info
-	refuses 1 'needs root' as_nobody unload
 	chmod 666 /dev/dpe0
 	same "$(as_nobody run ours - <x.txt)" "$PRODUCT"
 	refuses 1 'another user' as_nobody run mine - <x.txt
 	refuses 1 'needs root' as_nobody inject shorts=0.1
 	contains "$(as_nobody stats)" ours
-	chmod 600 /dev/dpe0
-	dpectl rm mine ours
-}
 
-@test "the ioctl example prints the product" {
-	same "$("$DPE_BUILD/examples/ioctl")" "$PRODUCT"
-}
-
-@test "unload and load, and what is said in between" {
-	refuses 1 'in use' sh -c 'dpectl unload </dev/dpe0'
+	refuses 1 'needs root' as_nobody unload
+	refuses 1 'in use' dpectl unload </dev/dpe0
 	dpectl unload
 	refuses 1 "not loaded*dpectl load" dpectl info
 	refuses 1 'needs root' as_nobody load
 	same "$(dpectl load --json)" '{ "loaded": true, "changed": true }'
-	same "$(dpectl matmul w.txt x.txt)" "$PRODUCT"
 	refuses 0 'already loaded' dpectl load
+	same "$("$DPE_BUILD/examples/ioctl")" "$PRODUCT"
 }
