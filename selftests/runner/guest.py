@@ -14,6 +14,7 @@ REQUEST = re.compile(r"^\s*(?:#|//|/?\*) dpe-vm:(.*?)(?:\*/)?\s*$",
 SCRIPT = Path(__file__).resolve().parent / "in-guest.sh"
 BEGIN = re.compile(r"^@begin\n", re.MULTILINE)
 END = re.compile(r"^@end (\d+)\n", re.MULTILINE)
+SLOWDOWN = {"debug": 4}
 
 Options = tuple[str, ...]
 
@@ -29,8 +30,9 @@ class Boot:
         return f"{self.kernel}/{suite} {shlex.join(self.options)}".strip()
 
     def boot(self, command: list[str]) -> tuple[str, int]:
+        timeout = self.settings.timeout * SLOWDOWN.get(self.kernel, 1)
         argv = [str(self.settings.build / "bin/dpe-vm"), "--kernel",
-                self.kernel, "--timeout", str(self.settings.timeout),
+                self.kernel, "--timeout", str(timeout),
                 *self.options, "--", *command]
         with tempfile.TemporaryDirectory(prefix="dpe-test.") as directory:
             output, status = execute(argv, self.settings.environment(),

@@ -28,7 +28,7 @@ def parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--kernel", choices=("6.1", "6.12", "debug"),
                         default="6.1")
     parser.add_argument("--device", action="append", dest="devices")
-    parser.add_argument("--memory", type=between(512, 2**18), default=2048)
+    parser.add_argument("--memory", type=between(512, 2**18))
     parser.add_argument("--timeout", type=seconds)
     parser.add_argument("--boot-timeout", type=seconds)
     parser.add_argument("-v", "--verbose", action="store_true")
@@ -42,8 +42,10 @@ def parse(argv: list[str]) -> argparse.Namespace:
     if unknown:
         parser.error(f"put -- before the command '{unknown[0]}'")
     options.command = argv[end + 1:]
-    options.boot_timeout = options.boot_timeout or (
-        900 if options.kernel == "debug" else 180)
+    # The debug kernel is slow, and slower with more memory to check.
+    debug = options.kernel == "debug"
+    options.boot_timeout = options.boot_timeout or (900 if debug else 180)
+    options.memory = options.memory or (1024 if debug else 2048)
     options.devices = options.devices or [""]
     if len(options.devices) > MAX_DEVICES:
         parser.error(f"{len(options.devices)} devices; "
