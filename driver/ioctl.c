@@ -40,7 +40,7 @@ static const struct dpe_ioctl_desc dpe_ioctls[] = {
 	},
 	[_IOC_NR(DPE_MATRIX_CREATE)] = {
 		DPE_ARGS(matrix_create, out_refusal),
-		.flags = DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK,
+		.flags = DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK | DPE_CREATE_SCALED,
 		.reserved = offsetof(struct dpe_matrix_create, reserved),
 		.outputs = offsetof(struct dpe_matrix_create, out_handle),
 	},

@@ -149,6 +149,7 @@ struct dpe_hw_completion {
 
 /* Rates that are real numbers pass as multiples of 1 / DPE_HW_RATE_ONE. */
 #define DPE_HW_RATE_ONE 1000000000
+#define DPE_HW_MAX_L1_ERRORS 4096
 
 enum dpe_hw_fault {
 	DPE_HW_FAULT_PROGRAM_SIGMA = 1,

@@ -213,6 +213,8 @@ struct dpe_device_info {
 #define DPE_CREATE_ENCODED (1U << 0)
 /* Do not read the tiles back: no defect map, and shorts are not avoided. */
 #define DPE_CREATE_NO_READBACK (1U << 1)
+/* A mark for whoever opens it: results need scales that its creator keeps. */
+#define DPE_CREATE_SCALED (1U << 2)
 
 /**
  * struct dpe_matrix_create - ioctl(DPE_MATRIX_CREATE)

@@ -8,7 +8,6 @@
 
 /* A cell takes up to 7 bytes once used, and a guest may use them all. */
 #define MAX_CELLS (1ULL << 30)
-#define MAX_L1_ERRORS 4096
 /* How much of the user's text a message repeats. */
 #define QUOTED 40
 #define MAX_ITEM 128
@@ -53,7 +52,7 @@ static const struct xbar_option known[] = {
 	{ "shorts", AT(shorts), TYPE_REAL, DPE_HW_FAULT_SHORTS, 0, 1 },
 	{ "drift", AT(drift), TYPE_REAL, DPE_HW_FAULT_DRIFT, 0, 1 },
 	{ "l1-errors", AT(l1_errors), TYPE_U32, DPE_HW_FAULT_L1_ERRORS, 0,
-	  MAX_L1_ERRORS },
+	  DPE_HW_MAX_L1_ERRORS },
 	{ "hamming-errors", AT(hamming_errors), TYPE_U32,
 	  DPE_HW_FAULT_HAMMING_ERRORS, 0, DPE_HW_MAX_COLS },
 };

@@ -79,7 +79,8 @@ static int check_shape(const struct dpe_geometry *geo,
 	u32 max_cols = encoded ? geo->cols : DPE_MAX_COLS;
 	struct dpe_range range;
 
-	if (args->flags & ~(DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK))
+	if (args->flags &
+	    ~(DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK | DPE_CREATE_SCALED))
 		return -EINVAL;
 	if (dpe_type_range(args->type, args->bits, &range))
 		return -EINVAL;

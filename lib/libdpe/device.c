@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Opening a device, and the calls that concern it as a whole. */
 #include <errno.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "device.h"
+#include "dpe_hw.h"
 
 #define SIM_PREFIX "sim:"
+
+static bool is_sim(const char *spec)
+{
+	return !strncmp(spec, SIM_PREFIX, strlen(SIM_PREFIX));
+}
 
 const char *dpe_version(void)
 {
@@ -24,6 +31,11 @@ int dpe_call(struct dpe_device *device, unsigned long request, void *args)
 	return err;
 }
 
+const char *dpe_device_noun(const struct dpe_device *device)
+{
+	return is_sim(device->spec) ? "the simulated device" : device->spec;
+}
+
 int dpe_device_error(const struct dpe_device *device, int err,
 		     const char *action)
 {
@@ -39,7 +51,8 @@ int dpe_device_error(const struct dpe_device *device, int err,
 		cause = "your matrices hold as much kernel memory as max_user_memory in sysfs allows; remove some";
 	else if (err == -ENOTTY)
 		cause = "the driver does not know this call";
-	return dpe_fail(err, "%s: cannot %s: %s", device->spec, action, cause);
+	return dpe_fail(err, "cannot %s on %s: %s", action,
+			dpe_device_noun(device), cause);
 }
 
 int dpe_take_options(void *to, size_t size, const void *from)
@@ -68,7 +81,7 @@ int dpe_take_options(void *to, size_t size, const void *from)
 
 static int open_backend(const char *spec, struct dpe_backend *backend)
 {
-	if (!strncmp(spec, SIM_PREFIX, strlen(SIM_PREFIX)))
+	if (is_sim(spec))
 		return dpe_sim_open(spec + strlen(SIM_PREFIX), backend);
 	return dpe_kernel_open(spec, backend);
 }
@@ -123,7 +136,7 @@ int dpe_get_device_info(struct dpe_device *device, struct dpe_device_info *info)
 {
 	int err = dpe_call(device, DPE_DEVICE_INFO, info);
 
-	return err ? dpe_device_error(device, err, "query it") : 0;
+	return err ? dpe_device_error(device, err, "get the geometry") : 0;
 }
 
 static int no_such_tile(const struct dpe_device *device, uint32_t tile)
@@ -165,10 +178,24 @@ static int explain_bad_fault(const struct dpe_device *device,
 			-EINVAL,
 			"there is no level %llu: a cell's levels run from 0 to %u",
 			fault->value, info->out_levels - 1);
+	if (fault->fault == DPE_FAULT_L1_ERRORS ||
+	    fault->fault == DPE_FAULT_HAMMING_ERRORS)
+		return dpe_fail(
+			-EINVAL,
+			"%llu errors in a read are too many: the limit is %u",
+			fault->value,
+			fault->fault == DPE_FAULT_L1_ERRORS ?
+				DPE_HW_MAX_L1_ERRORS :
+				info->out_cols);
+	if (fault->fault >= DPE_FAULT_PROGRAM_SIGMA &&
+	    fault->fault <= DPE_FAULT_DRIFT)
+		return dpe_fail(
+			-EINVAL,
+			"the rate is out of range: each is at most 1, and so is the sum of stuck-low and stuck-high");
 	return dpe_fail(
 		-EINVAL,
-		"%s: the fault or its value is out of range; the limits are those of the device options",
-		device->spec);
+		"fault %u is unknown, or has a value or place that it cannot take",
+		fault->fault);
 }
 
 int dpe_inject_fault(struct dpe_device *device, const struct dpe_inject *fault)

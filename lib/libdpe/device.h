@@ -50,6 +50,9 @@ int dpe_sim_open(const char *options, struct dpe_backend *backend);
 /* Make a call, again if a signal interrupts it. Sets no message. */
 int dpe_call(struct dpe_device *device, unsigned long request, void *args);
 
+/* What a message calls the device. */
+const char *dpe_device_noun(const struct dpe_device *device);
+
 /* Word an error that any call can give. Return: @err. */
 int dpe_device_error(const struct dpe_device *device, int err,
 		     const char *action);

@@ -79,17 +79,17 @@ static int call_by_name(struct dpe_device *device, unsigned long request,
 		return 0;
 	case -ENOENT:
 		return dpe_fail(err, "%s has no matrix named '%s'",
-				device->spec, name);
+				dpe_device_noun(device), name);
 	case -EEXIST:
 		return dpe_fail(
 			err,
 			"%s already has a matrix named '%s'; remove it or choose another name",
-			device->spec, name);
+			dpe_device_noun(device), name);
 	case -EACCES:
 		return dpe_fail(
 			err,
 			"%s: cannot %s '%s': it belongs to another user, who has not shared that right",
-			device->spec, action, name);
+			dpe_device_noun(device), action, name);
 	default:
 		return dpe_device_error(device, err, action);
 	}
@@ -147,5 +147,5 @@ int dpe_list(struct dpe_device *device, struct dpe_matrix_entry **entries)
 		return (int)args.out_count;
 	free(*entries);
 	*entries = NULL;
-	return dpe_device_error(device, err, "list its matrices");
+	return dpe_device_error(device, err, "list the matrices");
 }

@@ -85,10 +85,17 @@ static int explain(const struct dpe_device *device,
 	case DPE_REASON_CODE:
 		return explain_code(device, args, err);
 	case DPE_REASON_TILES:
+		if (args->spare_tiles)
+			return dpe_fail(
+				err,
+				"the %u x %u matrix and its %u spares need at least %d tiles, and %d of %u are free",
+				args->rows, args->cols, args->spare_tiles,
+				refusal->value, refusal->limit,
+				device->info.out_tiles);
 		return dpe_fail(
 			err,
 			"the %u x %u matrix is too large for %s: with %s it needs at least %d tiles, and %d of %u are free",
-			args->rows, args->cols, device->spec, code,
+			args->rows, args->cols, dpe_device_noun(device), code,
 			refusal->value, refusal->limit, device->info.out_tiles);
 	case DPE_REASON_CODEWORD:
 		return dpe_fail(

@@ -37,6 +37,7 @@ w,3,2,dected,1,0,none,/dev/dpe0"
 	printf '0.25 -63.5\n-31.75 1\n' >real.txt
 	dpectl upload real.txt --name real --quantize 8 --scales scales.npy
 	same "$(dpectl run real - --scales scales.npy <<<'1 2')" '-63.25 -61.5'
+	refuses 1 'quantized*--scales FILE' dpectl run real - <<<'1 2'
 	refuses 1 '2 x 3 scales*one row of 2' dpectl run real - --scales x.txt <<<'1 2'
 
 	dpectl rm w real

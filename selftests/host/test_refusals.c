@@ -61,7 +61,7 @@ static void test_shapes(void **state)
 	assert_refused("tiles=9", ARRAY(zeros, 600, 40), WITH(.bits = 8),
 		       -ENOSPC, "needs at least 10 tiles, and 9 of 9 are free");
 	assert_refused("tiles=4", ARRAY(zeros, 1, 1), WITH(.spare_tiles = 4),
-		       -ENOSPC, "at least 5 tiles");
+		       -ENOSPC, "and its 4 spares need at least 5 tiles");
 }
 
 static void test_codes(void **state)
@@ -121,6 +121,28 @@ static void test_inputs(void **state)
 	trial_close(&trial);
 }
 
+static void test_faults(void **state)
+{
+	struct dpe_device *device = trial_device("cols=64");
+
+	(void)state;
+	assert_int_equal(workload_inject(device, DPE_FAULT_HAMMING_ERRORS, 0, 0,
+					 0, 65),
+			 -EINVAL);
+	assert_string_equal(
+		dpe_last_error(),
+		"65 errors in a read are too many: the limit is 64");
+	assert_int_equal(workload_inject(device, DPE_FAULT_SHORT_COLUMN, 0, 0,
+					 64, 0),
+			 -EINVAL);
+	assert_non_null(strstr(dpe_last_error(), "run from 0 to 63"));
+	assert_int_equal(workload_inject(device, DPE_FAULT_SHORTS, 0, 0, 0,
+					 DPE_RATE_ONE + 1),
+			 -EINVAL);
+	assert_non_null(strstr(dpe_last_error(), "at most 1"));
+	dpe_close(device);
+}
+
 static void test_options_can_grow(void **state)
 {
 	struct {
@@ -167,6 +189,7 @@ int main(void)
 		cmocka_unit_test(test_codes),
 		cmocka_unit_test(test_encoded_matrices),
 		cmocka_unit_test(test_inputs),
+		cmocka_unit_test(test_faults),
 		cmocka_unit_test(test_options_can_grow),
 		cmocka_unit_test(test_opening_something_else),
 	};

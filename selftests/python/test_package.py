@@ -138,6 +138,20 @@ def test_names(device):
     assert (device.names(), device.info.matrices) == ([], 0)
 
 
+def test_a_named_quantized_matrix_needs_its_scales(device):
+    with device.upload([[0.25, -63.5], [-31.75, 1]], quantize=8,
+                       name="real") as w:
+        scales = w.scales
+    with pytest.raises(dpe.Error, match="quantized.*scales="):
+        device.open_matrix("real")
+    with pytest.raises(dpe.Error, match="3 scales.*2 columns"):
+        device.open_matrix("real", scales=[1, 2, 3])
+    with device.open_matrix("real", scales=scales) as w:
+        assert ([1, 2] @ w).tolist() == [-63.25, -61.5]
+    device.remove("real")
+    assert device.info.matrices == 0
+
+
 def test_faults_and_scrub(device, w):
     device.stick_cell(w.tiles[0], 0, 0, 3)
     device.short_column(w.tiles[0], 1)

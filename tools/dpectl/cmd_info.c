@@ -58,6 +58,8 @@ static void print_layout(const struct dpe_matrix_info *info,
 	report_uint(report, "max_sample", info->out_code.max_sample);
 	report_bool(report, "encoded",
 		    info->out_create_flags & DPE_CREATE_ENCODED);
+	report_bool(report, "scaled",
+		    info->out_create_flags & DPE_CREATE_SCALED);
 	report_bool(report, "readback",
 		    !(info->out_create_flags & DPE_CREATE_NO_READBACK));
 	report_uint(report, "drive_rows", info->out_drive_rows);

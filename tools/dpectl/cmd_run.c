@@ -15,6 +15,10 @@ static int run_matrix(struct dpe_matrix *matrix, char **args)
 
 	if (status)
 		return status;
+	if ((info.out_create_flags & DPE_CREATE_SCALED) && !scales_file)
+		return fail(
+			"'%s' holds quantized weights: give --scales FILE, with the file that its upload saved",
+			args[0]);
 	if (product.unprotected && info.out_code.scheme != DPE_SCHEME_NONE)
 		note("the code of '%s' still works; upload it with --code none --readback off for no protection at all",
 		     args[0]);

@@ -102,6 +102,8 @@ static int upload(char **args)
 		return fail_usage("--scales needs --quantize BITS");
 	if (scales_file && is_standard_stream(scales_file))
 		return fail_usage("--scales needs a file, not '-'");
+	if (scales_file)
+		layout.flags |= DPE_CREATE_SCALED;
 	if (!readback)
 		layout.flags |= DPE_CREATE_NO_READBACK;
 	return check_upload_options() ?: with_device(upload_file, args);
@@ -128,7 +130,7 @@ const struct command cmd_upload = {
 	.summary = "put a matrix on the device under a name",
 	.description =
 		"Encode the matrix in the file W and program it into tiles. It stays there until 'dpectl rm NAME', or until the module is unloaded. A refused upload leaves no tile allocated.\n"
-		"The device keeps only integers. --quantize therefore needs --scales FILE, and 'dpectl run' takes the same option to scale its results back.\n",
+		"The device keeps only integers. --quantize therefore needs --scales FILE, and 'dpectl run' needs the same option to scale its results back.\n",
 	.examples =
 		"dpectl upload w.npy --name layer1\n"
 		"dpectl upload w.npy --name strong --code hamming:tau=2,rho=2 --share use\n"

@@ -99,7 +99,8 @@ class Device(Resource):
                                     "weight")
         options = c.UploadOptions(
             flags=(c.CREATE_ENCODED * bool(encoded)
-                   | c.CREATE_NO_READBACK * (not readback)),
+                   | c.CREATE_NO_READBACK * (not readback)
+                   | c.CREATE_SCALED * (rounded is not None)),
             code=c.c_string(code), bits=bits, spare_tiles=spare_tiles,
             data_cols=data_cols)
         matrix = self._create(
@@ -117,11 +118,22 @@ class Device(Resource):
             raise
         return matrix
 
-    def open_matrix(self, name: str) -> Matrix:
-        """Open a named matrix. The device keeps its integers, not scales."""
+    def open_matrix(self, name: str, *,
+                    scales: ArrayLike | None = None) -> Matrix:
+        """Open a named matrix.
+
+        The device keeps only integers, so one that was quantized needs the
+        scales of its upload.
+        """
         handle = Handle(lib.dpe_close_matrix)
         check(lib.dpe_open_matrix(self._live(), c.c_string(name), handle.out))
-        return Matrix(handle, self._spec)
+        matrix = Matrix(handle, self._spec)
+        try:
+            matrix._take_scales(scales)
+        except BaseException:
+            matrix.close()
+            raise
+        return matrix
 
     def names(self) -> list[str]:
         """The named matrices that this user may open, oldest first."""

@@ -56,6 +56,16 @@ class Matrix(Resource):
         check(lib.dpe_get_matrix_info(self._live(), byref(info)))
         return info
 
+    def _take_scales(self, scales: ArrayLike | None) -> None:
+        if scales is not None:
+            self._scales = np.array(scales, dtype=np.float64).ravel()
+            if self._scales.size != self._cols:
+                raise refusal(f"{self._scales.size} scales do not fit a "
+                              f"matrix of {self._cols} columns")
+        elif self._info().create_flags & c.CREATE_SCALED:
+            raise refusal(f"'{self.name}' holds quantized weights: open it "
+                          "with scales=, as saved from its upload")
+
     @property
     def shape(self) -> tuple[int, ...]:
         """As the weights had it: (inputs, outputs), or (inputs,)."""

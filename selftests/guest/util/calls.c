@@ -143,7 +143,8 @@ const struct call_kind call_kinds[CALL_KINDS] = {
 	},
 	{
 		KIND(DPE_MATRIX_CREATE, matrix_create),
-		.flags = DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK,
+		.flags = DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK |
+			 DPE_CREATE_SCALED,
 		.reserved = AT(matrix_create, reserved),
 		.outputs = AT(matrix_create, out_handle),
 		.prepare = prepare_create,
