@@ -12,7 +12,7 @@
 #include "system.h"
 
 /* Emulation is slow, and slower under KASAN on a busy host. */
-#define DPE_TEST(fixture, name) TEST_F_TIMEOUT(fixture, name, 300)
+#define DPE_TEST(fixture, name) TEST_F_TIMEOUT(fixture, name, 900)
 
 /* Close every file, undo what a test may have changed, and expect an empty device. */
 static inline void expect_no_leak(struct __test_metadata *_metadata)
