@@ -46,21 +46,6 @@ static void tell_kmemleak(const char *order)
 	close(fd);
 }
 
-/* An object is reported once two scans in a row have found it unchanged. */
-static bool found_leaks(void)
-{
-	const char *report;
-
-	tell_kmemleak("scan");
-	tell_kmemleak("scan");
-	report = read_text(KMEMLEAK);
-	if (*report) {
-		trouble("kmemleak found leaks");
-		trouble(report);
-	}
-	return *report;
-}
-
 void health_start(void)
 {
 	has_kmemleak = !access(KMEMLEAK, F_OK);
@@ -69,18 +54,30 @@ void health_start(void)
 }
 
 /*
- * Look for leaks first while the module's symbols can still be named, then for
- * those that only its unloading reveals.
+ * Some leaks show only once the module is gone. Its symbols go with it, so the
+ * report says where it lay.
  */
 static void check_leaks(void)
 {
-	sleep(KMEMLEAK_MIN_AGE_S);
-	if (found_leaks())
-		return;
-	if (!syscall(SYS_delete_module, "dpe", O_NONBLOCK))
-		found_leaks();
-	else if (errno != ENOENT)
+	char *modules = strdup(read_text("/proc/modules"));
+	const char *report;
+
+	if (!modules)
+		die("strdup");
+	if (syscall(SYS_delete_module, "dpe", O_NONBLOCK) && errno != ENOENT)
 		trouble("dpe.ko cannot be unloaded, though no process is left");
+
+	/* An object is reported once it is old, and two scans found it unchanged. */
+	tell_kmemleak("scan");
+	sleep(KMEMLEAK_MIN_AGE_S);
+	tell_kmemleak("scan");
+	report = read_text(KMEMLEAK);
+	if (*report) {
+		trouble("kmemleak found leaks; the modules were at:");
+		trouble(modules);
+		trouble(report);
+	}
+	free(modules);
 }
 
 void health_check(void)
