@@ -149,25 +149,50 @@ static int await_empty_slot(void)
 	return 0;
 }
 
+/*
+ * pciehp takes its reset_lock and pci_rescan_remove_lock in both orders, for any
+ * card. Lockdep reports that and then stops checking. So under lockdep the slot
+ * driver is unbound, and sysfs tells the PCI core what has come and gone.
+ */
+static bool slot_is_manual(void)
+{
+	if (!exists("/proc/lockdep"))
+		return false;
+	write_text("/sys/bus/pci_express/drivers/pciehp/unbind",
+		   PCI_PORT_ADDRESS ":pcie004");
+	return true;
+}
+
+static int make_absent(void)
+{
+	return ask_qemu(
+		"qom-set",
+		"'path': 'dpe0', 'property': 'present', 'value': false");
+}
+
 int eject_device(void)
 {
+	if (slot_is_manual())
+		return write_text(PCI_DEVICE "remove", "1") ?: make_absent();
 	return ask_qemu("device_del", "'id': 'dpe0'") ?: await_empty_slot();
 }
 
 int pull_device(void)
 {
-	int err;
-
-	err = ask_qemu("qom-set",
-		       "'path': 'dpe0', 'property': 'present', 'value': false");
-	return err ?: await_empty_slot();
+	if (slot_is_manual())
+		return make_absent() ?: write_text(PCI_DEVICE "remove", "1");
+	return make_absent() ?: await_empty_slot();
 }
 
 int insert_device(const char *options)
 {
-	return ask_qemu("device_add",
-			"'driver': 'dpe', 'id': 'dpe0', 'bus': 'port0' %s",
-			options);
+	int err = ask_qemu("device_add",
+			   "'driver': 'dpe', 'id': 'dpe0', 'bus': 'port0' %s",
+			   options);
+
+	if (err || !slot_is_manual())
+		return err;
+	return write_text("/sys/class/pci_bus/0000:01/rescan", "1");
 }
 
 int replug_device(void)

@@ -17,7 +17,8 @@
 /* Where dpe-vm puts its first device. */
 #define PCI_ADDRESS "0000:01:00.0"
 #define PCI_DEVICE "/sys/bus/pci/devices/" PCI_ADDRESS "/"
-#define PCI_PORT "/sys/class/pci_bus/0000:01/device/"
+#define PCI_PORT_ADDRESS "0000:00:08.0"
+#define PCI_PORT "/sys/bus/pci/devices/" PCI_PORT_ADDRESS "/"
 
 /* Whether @condition comes true. The limit of a minute only ends a hang. */
 #define EVENTUALLY(condition)                        \
