@@ -196,8 +196,11 @@ DPE_TEST(paths, run_with_repairs)
 	}
 }
 
-/* The driver core has its own errnos, but a device that is bound must work. */
-TEST_F_TIMEOUT(paths, probe, 1800)
+/*
+ * Most points in a probe are the driver core's, with its own errnos, and each
+ * try takes a second, so this sweep alone strides. A bound device must work.
+ */
+DPE_TEST(paths, probe)
 {
 	struct matrix matrix = { .rows = 3, .cols = 3 };
 	int bind = open(PCI_DRIVER "bind", O_WRONLY);
@@ -208,6 +211,7 @@ TEST_F_TIMEOUT(paths, probe, 1800)
 			ASSERT_EQ(0,
 				  write_text(PCI_DRIVER "unbind", PCI_ADDRESS));
 
+		self->sweep.nth += self->sweep.nth / 8;
 		arm(&self->sweep);
 		err = pwrite(bind, PCI_ADDRESS, strlen(PCI_ADDRESS), 0) < 0;
 		disarm(&self->sweep, err);
