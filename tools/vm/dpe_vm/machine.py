@@ -60,8 +60,19 @@ def share_arguments(tag: str, path: str, writable: bool) -> list[str]:
             "-device", f"virtio-9p-pci,fsdev={tag},mount_tag={tag}"]
 
 
+def clock_arguments() -> list[str]:
+    """The guest reads the host's TSC, but a busy host spoils its calibration.
+
+    On x86, Linux gives twice the TSC's megahertz as BogoMIPS.
+    """
+    with open("/proc/cpuinfo") as cpuinfo:
+        found = re.search(r"^bogomips\s*: ([\d.]+)", cpuinfo.read(), re.M)
+    return [f"tsc_early_khz={float(found[1]) * 500:.0f}"] if found else []
+
+
 def kernel_arguments(options: argparse.Namespace) -> str:
     words = KERNEL_ARGUMENTS + [f"loglevel={7 if options.verbose else 5}"]
+    words += clock_arguments()
     if options.iommu:
         # Strict, so that DMA to a buffer just unmapped is a fault.
         words += ["intel_iommu=on", "iommu.strict=1"]
