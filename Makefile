@@ -55,4 +55,4 @@ clean: ## remove the build directory; cached kernels and QEMU stay
 
 help: ## list these targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
-		sort | expand -t 14
+		sort | expand -t 17

@@ -2,6 +2,12 @@
 /* Cutting a matrix into bands and strips that the free tiles can hold. */
 #include "internal.h"
 
+/*
+ * A request of up to so many weights is read even if it cannot fit, so that the
+ * refusal gives the tiles that it really needs.
+ */
+#define SMALL_REQUEST (1U << 22)
+
 static int set_strip(struct dpe_strip *strip, const struct dpe_code *code,
 		     u32 levels, u32 data_cols)
 {
@@ -130,7 +136,8 @@ int dpe_layout_check(const struct dpe_engine *engine,
 	    layout.full.length != args->cols)
 		return dpe_refuse(refusal, DPE_REASON_LENGTH, args->cols,
 				  layout.full.length);
-	if (tiles_needed(&layout, args) > geo->tiles)
+	if (tiles_needed(&layout, args) > geo->tiles &&
+	    (u64)args->rows * args->cols + args->spare_tiles > SMALL_REQUEST)
 		return dpe_refuse(refusal, DPE_REASON_TILES,
 				  tiles_needed(&layout, args),
 				  READ_ONCE(engine->free_tiles));

@@ -58,6 +58,8 @@ static void test_shapes(void **state)
 	assert_refused("", ARRAY(zeros, 3, 0), WITH(), -EINVAL, "empty");
 	assert_refused("tiles=4", ARRAY(zeros, 600, 40), WITH(), -ENOSPC,
 		       "needs at least 5 tiles, and 4 of 4 are free");
+	assert_refused("tiles=1", ARRAY(zeros, 600, 40), WITH(.bits = 8),
+		       -ENOSPC, "needs at least 10 tiles, and 1 of 1 are free");
 	assert_refused("tiles=9", ARRAY(zeros, 600, 40), WITH(.bits = 8),
 		       -ENOSPC, "needs at least 10 tiles, and 9 of 9 are free");
 	assert_refused("tiles=4", ARRAY(zeros, 1, 1), WITH(.spare_tiles = 4),
