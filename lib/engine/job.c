@@ -3,10 +3,10 @@
 #include "step.h"
 
 /* A step is long enough to fill many slots, and short enough to stay in cache. */
-#define STEP_BYTES (512U << 10)
+#define STEP_BYTES (1U << 20)
 #define STEP_VECTORS 4096
 /* It also bounds how long other callers wait: vectors x blocks. */
-#define STEP_PRODUCTS 8192
+#define STEP_PRODUCTS 16384
 
 /*
  * Results that may be put to the end-to-end check for one vector. A wrong one
