@@ -198,7 +198,8 @@ DPE_TEST(paths, run_with_repairs)
 
 /*
  * Most points in a probe are the driver core's, with its own errnos, and each
- * try takes a second, so this sweep alone strides. A bound device must work.
+ * try takes a second, so this sweep alone strides, unless DPE_EVERY_POINT is set.
+ * A bound device must work.
  */
 DPE_TEST(paths, probe)
 {
@@ -211,7 +212,8 @@ DPE_TEST(paths, probe)
 			ASSERT_EQ(0,
 				  write_text(PCI_DRIVER "unbind", PCI_ADDRESS));
 
-		self->sweep.nth += self->sweep.nth / 8;
+		if (!getenv("DPE_EVERY_POINT"))
+			self->sweep.nth += self->sweep.nth / 8;
 		arm(&self->sweep);
 		err = pwrite(bind, PCI_ADDRESS, strlen(PCI_ADDRESS), 0) < 0;
 		disarm(&self->sweep, err);

@@ -134,7 +134,7 @@ int main(int argc, char **argv)
 	layer = load_layer(argv[1]);
 	must(dpe_open("/dev/dpe0", &device));
 	compare_protection(device, &layer, 500, 0.5);
-	compare_sizes(device, &layer, 128);
+	compare_sizes(device, &layer, 400);
 	time_one_vector(device, &layer);
 	large_batches(device, &layer);
 	fill_device(device, &layer);
