@@ -10,13 +10,12 @@
 /* Vectors in a run of 32 columns, the unit of a stride. */
 #define UNIT (32 / LANES32)
 
-/* Loads and stores of these types may be unaligned. */
-#define VECTOR_OF(bytes) \
-	__attribute__((vector_size(bytes), may_alias)) __aligned(1)
+#define VECTOR_OF(bytes) __attribute__((vector_size(bytes), may_alias))
 
-typedef u32 vec32 VECTOR_OF(VECTOR_BYTES);
-typedef u64 vec64 VECTOR_OF(VECTOR_BYTES);
-typedef u8 half_vec VECTOR_OF(VECTOR_BYTES / 2);
+/* These may be unaligned. GCC drops an alignment that precedes the size. */
+typedef u32 vec32 VECTOR_OF(VECTOR_BYTES) __aligned(1);
+typedef u64 vec64 VECTOR_OF(VECTOR_BYTES) __aligned(1);
+typedef u8 half_vec VECTOR_OF(VECTOR_BYTES / 2) __aligned(1);
 
 /* GCC and Clang share no builtin for these. */
 static __always_inline vec32 widen16(const u16 *from)

@@ -308,7 +308,9 @@ static int (*const events[])(fixture *self) = {
 
 static unsigned long setting(const char *name, unsigned long fallback)
 {
-	return getenv(name) ? strtoul(getenv(name), NULL, 0) : fallback;
+	const char *text = getenv(name);
+
+	return text ? strtoul(text, NULL, 0) : fallback;
 }
 
 FIXTURE_SETUP(random)
@@ -325,8 +327,8 @@ FIXTURE_TEARDOWN(random)
 {
 	for (int i = 0; i < WORKERS; i++)
 		EXPECT_EQ(SIGKILL, finish_child(self->workers[i], SIGKILL));
-	EXPECT_EQ(0, self->totals->wrong);
-	EXPECT_EQ(0, self->totals->surprises);
+	EXPECT_EQ(0, atomic_load(&self->totals->wrong));
+	EXPECT_EQ(0, atomic_load(&self->totals->surprises));
 	expect_no_leak(_metadata);
 }
 
@@ -354,7 +356,7 @@ TEST_F_TIMEOUT(random, ioctls, 0)
 	       totals->eio);
 	TH_LOG("%u kills, %u resets, %u unbinds, %u replugs", self->kills,
 	       self->resets, self->unbinds, self->replugs);
-	EXPECT_GT(totals->vectors, 0);
+	EXPECT_GT(atomic_load(&totals->vectors), 0);
 }
 
 TEST_HARNESS_MAIN
