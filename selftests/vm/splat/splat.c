@@ -12,7 +12,8 @@ MODULE_PARM_DESC(how, "warn, oops, hang, leak or overflow");
 char *splat_pointer;
 int splat_size = 16;
 
-static int __init splat_init(void)
+/* Not __init: a leak is reported after that section and its symbols are gone. */
+static int splat_init(void)
 {
 	WARN_ON(!strcmp(how, "warn"));
 	if (!strcmp(how, "oops"))
