@@ -41,8 +41,8 @@ u32 dpe_device_max_sample(const struct dpe_geometry *geo)
 
 int dpe_engine_create(const struct dpe_geometry *geo,
 		      const struct dpe_engine_ops *ops, void *host,
-		      const struct dpe_slot_buffers slots[DPE_SLOTS],
-		      enum dpe_simd simd, struct dpe_engine **out)
+		      const struct dpe_slot_buffers *slots, enum dpe_simd simd,
+		      struct dpe_engine **out)
 {
 	struct dpe_engine *engine = dpe_calloc(1, sizeof(*engine));
 

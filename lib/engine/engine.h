@@ -97,11 +97,11 @@ u32 dpe_device_max_sample(const struct dpe_geometry *geo);
 size_t dpe_slot_input_size(const struct dpe_geometry *geo);
 size_t dpe_slot_sample_size(const struct dpe_geometry *geo);
 
-/* Calls no op. All tiles are taken to be blank. */
+/* Calls no op. There are DPE_SLOTS @slots. All tiles are taken to be blank. */
 int dpe_engine_create(const struct dpe_geometry *geo,
 		      const struct dpe_engine_ops *ops, void *host,
-		      const struct dpe_slot_buffers slots[DPE_SLOTS],
-		      enum dpe_simd simd, struct dpe_engine **out);
+		      const struct dpe_slot_buffers *slots, enum dpe_simd simd,
+		      struct dpe_engine **out);
 
 /* Calls no op. Its matrices must be gone. */
 void dpe_engine_destroy(struct dpe_engine *engine);
