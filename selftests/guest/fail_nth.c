@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Fail each allocation and each user copy in turn, in every entry to the driver. */
 /* dpe-vm: --kernel debug --device tiles=16,stuck-low=0.02,stuck-high=0.02,shorts=0.02 */
+#include <glob.h>
+
 #include "util/each_call.h"
 
 #define KERNEL_DEBUG "/sys/kernel/debug/"
@@ -197,6 +199,25 @@ DPE_TEST(paths, run_with_repairs)
 }
 
 /*
+ * The IRQ core ignores a /proc/irq file that it could not make, and then warns
+ * when it removes it. So fail allocations from every cache but that of /proc.
+ */
+static void spare_proc_entries(struct __test_metadata *_metadata)
+{
+	glob_t caches;
+
+	ASSERT_EQ(0, glob("/sys/kernel/slab/*/failslab", 0, NULL, &caches));
+	for (size_t i = 0; i < caches.gl_pathc; i++) {
+		const char *path = caches.gl_pathv[i];
+
+		if (!strstr(path, "/proc_dir_entry/"))
+			write_text(path, "1");
+	}
+	globfree(&caches);
+	ASSERT_EQ(0, write_text(KERNEL_DEBUG "failslab/cache-filter", "Y"));
+}
+
+/*
  * Most points in a probe are the driver core's, with its own errnos, and each
  * try takes a second, so this sweep alone strides, unless DPE_EVERY_POINT is set.
  * A bound device must work.
@@ -207,6 +228,7 @@ DPE_TEST(paths, probe)
 	int bind = open(PCI_DRIVER "bind", O_WRONLY);
 	int err = 0;
 
+	spare_proc_entries(_metadata);
 	while (!self->sweep.done) {
 		if (!err)
 			ASSERT_EQ(0,
@@ -228,6 +250,7 @@ DPE_TEST(paths, probe)
 			close(matrix.fd);
 		}
 	}
+	EXPECT_EQ(0, write_text(KERNEL_DEBUG "failslab/cache-filter", "N"));
 	expect_outcome(_metadata, &self->sweep, err);
 }
 
