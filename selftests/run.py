@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from typing import Iterable
@@ -52,12 +51,12 @@ def plan(options: argparse.Namespace, settings: Settings) -> list[Job]:
     return jobs + [host.Suite(path, settings) for path in chosen(options.host)]
 
 
-def report(result: Result, seconds: float, logs: Path) -> None:
+def report(result: Result, logs: Path) -> None:
     log = logs / (re.sub(r"[^\w.=,-]+", "_", result.name)[:200] + ".log")
     log.write_text(result.output)
     verdict = "FAIL" if result.failures else "ok"
     print(f"{verdict:4} {result.name}: {result.passed} ok"
-          f" (at {seconds:.0f} s)")
+          f" ({result.seconds:.0f} s, {result.cpu_seconds:.0f} s of CPU)")
     if result.failures:
         lines = [line for line in result.output.splitlines()
                  if not re.match(r"ok \d+ [^#]*$|# +(RUN|OK) ", line)]
@@ -68,13 +67,12 @@ def report(result: Result, seconds: float, logs: Path) -> None:
 
 
 def run(jobs: list[Job], logs: Path) -> list[Result]:
-    start = time.monotonic()
     results = []
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         try:
             for future in as_completed([pool.submit(j.run) for j in jobs]):
                 for result in future.result():
-                    report(result, time.monotonic() - start, logs)
+                    report(result, logs)
                     results.append(result)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)

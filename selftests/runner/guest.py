@@ -6,14 +6,14 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from .job import Settings, execute
+from .job import Ending, Settings, execute
 from .results import Result, from_tap
 
 REQUEST = re.compile(r"^\s*(?:#|//|/?\*) dpe-vm:(.*?)(?:\*/)?\s*$",
                      re.MULTILINE)
 SCRIPT = Path(__file__).resolve().parent / "in-guest.sh"
 BEGIN = re.compile(r"^@begin\n", re.MULTILINE)
-END = re.compile(r"^@end (\d+)\n", re.MULTILINE)
+END = re.compile(r"^@end (\d+) (\d+)\n", re.MULTILINE)
 SLOWDOWN = {"debug": 4}
 
 Options = tuple[str, ...]
@@ -29,38 +29,49 @@ class Boot:
     def name(self, suite: str) -> str:
         return f"{self.kernel}/{suite} {shlex.join(self.options)}".strip()
 
-    def boot(self, command: list[str]) -> tuple[str, int]:
+    def boot(self, command: list[str]) -> Ending:
         timeout = self.settings.timeout * SLOWDOWN.get(self.kernel, 1)
         argv = [str(self.settings.build / "bin/dpe-vm"), "--kernel",
                 self.kernel, "--timeout", str(timeout),
                 *self.options, "--", *command]
         with tempfile.TemporaryDirectory(prefix="dpe-test.") as directory:
-            output, status = execute(argv, self.settings.environment(),
-                                     Path(directory), None)
-        assert status is not None
-        return output, status
+            return execute(argv, self.settings.environment(), Path(directory),
+                           None)
 
     def run(self) -> list[Result]:
         paths = [str(suite.resolve()) for suite in self.suites]
         if not paths:
             return [Result(self.name("guest"), "", 0, ["ran no test"])]
         if "--no-share" in self.options:
-            return [from_tap(self.name(self.suites[0].name),
-                             *self.boot(paths))]
+            ending = self.boot(paths)
+            results = [from_tap(self.name(self.suites[0].name), ending.output,
+                                ending.status)]
+        else:
+            variables = map("=".join, self.settings.variables().items())
+            ending = self.boot(["env", *variables, "sh", str(SCRIPT), *paths])
+            results = self.split(ending)
 
-        variables = map("=".join, self.settings.variables().items())
-        output, status = self.boot(["env", *variables, "sh", str(SCRIPT),
-                                    *paths])
-        parts = BEGIN.split(output)[1:]
+        # The first suite pays for the boot. Only the host can tell processor
+        # time, and only for the whole guest, so that is shared out by time.
+        results[0].seconds = ending.seconds - sum(
+            result.seconds for result in results[1:])
+        for result in results:
+            result.cpu_seconds = (ending.cpu_seconds * result.seconds /
+                                  (ending.seconds or 1))
+        return results
+
+    def split(self, ending: Ending) -> list[Result]:
+        parts = BEGIN.split(ending.output)[1:] + [""] * len(self.suites)
         results = []
-        for suite, part in zip(self.suites, parts + [""] * len(paths)):
+        for suite, part in zip(self.suites, parts):
             end = END.search(part)
             results.append(from_tap(self.name(suite.name), part,
                                     int(end[1]) if end else None))
-        if status:
+            results[-1].seconds = int(end[2]) if end else 0
+        if ending.status:
             results.append(Result(
-                self.name("dpe-vm"), END.split(output)[-1], 0,
-                [f"the guest failed, with status {status}"]))
+                self.name("dpe-vm"), END.split(ending.output)[-1], 0,
+                [f"the guest failed, with status {ending.status}"]))
         return results
 
 

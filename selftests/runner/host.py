@@ -33,12 +33,13 @@ class Suite:
                 f"exitcode={SANITIZER_STATUS}:log_path='{directory}/report'")
             environment["TSAN_OPTIONS"] = (
                 environment["ASAN_OPTIONS"] + ":die_after_fork=0")
-            output, status = execute(self.command(junit), environment, TOP,
-                                     self.settings.timeout)
+            output, status, *times = execute(self.command(junit), environment,
+                                             TOP, self.settings.timeout)
             if self.path.suffix == ".py":
                 result = from_junit(name, output, status, junit)
             else:
                 result = from_tap(name, output, status)
+            result.seconds, result.cpu_seconds = times
             for report in Path(directory).glob("report.*"):
                 result.output += report.read_text(errors="replace")
                 result.failures.append("a sanitizer made a report")

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 # shellcheck shell=sh
 #
-# Run each suite on a freshly loaded module, between marks for guest.py.
+# Run each suite on a freshly loaded module, between marks for guest.py. The last
+# mark has its status and its seconds.
 
 exec 2>&1
 first=$1
 for suite; do
+	IFS=. read -r start _ </proc/uptime
 	if [ "$suite" != "$first" ]; then
 		[ ! -d /sys/module/dpe ] || rmmod dpe || exit
 		modprobe dpe || exit
@@ -18,5 +20,7 @@ for suite; do
 	*.bats) bats --tap "$suite" ;;
 	*) "$suite" ;;
 	esac
-	printf '\n@end %d\n' $?
+	status=$?
+	IFS=. read -r end _ </proc/uptime
+	printf '\n@end %d %d\n' $status $((end - start))
 done

@@ -5,9 +5,11 @@ import os
 import signal
 import subprocess
 import tempfile
+import threading
+import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Optional, Protocol
+from typing import NamedTuple, Optional, Protocol
 
 from .results import Result
 
@@ -56,22 +58,36 @@ def stop_all() -> None:
         stop(group)
 
 
+class Ending(NamedTuple):
+    """A status of None means that time ran out."""
+    output: str
+    status: Optional[int]
+    seconds: float = 0
+    cpu_seconds: float = 0
+
+
 def execute(argv: list[str], environment: dict[str, str], cwd: Path,
-            timeout: Optional[int]) -> tuple[str, Optional[int]]:
-    """Return the output, and the status unless time ran out."""
+            timeout: Optional[int]) -> Ending:
+    start = time.monotonic()
     with tempfile.TemporaryFile("a+", errors="replace") as output:
         try:
             process = subprocess.Popen(
                 argv, env=environment, cwd=cwd, stdin=subprocess.DEVNULL,
                 stdout=output, stderr=output, start_new_session=True)
         except OSError as error:
-            return str(error), 127
+            return Ending(str(error), 127)
         running.add(process.pid)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            process.wait(timeout)
-        status = process.returncode
+        # Popen.wait() would lose the time that the process has used.
+        alarm = threading.Timer(timeout or 0, stop, [process.pid])
+        if timeout:
+            alarm.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        alarm.cancel()
+        seconds = time.monotonic() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
         stop(process.pid)
         running.discard(process.pid)
-        process.wait()
         output.seek(0)
-        return output.read(), status
+        late = timeout and seconds >= timeout
+        return Ending(output.read(), None if late else process.returncode,
+                      seconds, usage.ru_utime + usage.ru_stime)

@@ -17,6 +17,8 @@ class Result:
     output: str
     passed: int = 0
     failures: list[str] = field(default_factory=list)
+    seconds: float = 0
+    cpu_seconds: float = 0
 
     def check_end(self, status: Optional[int]) -> None:
         """A status of None means that the suite never ended."""

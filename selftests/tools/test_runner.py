@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Nothing but a test that ran and passed counts as passed."""
+import re
 import subprocess
 from pathlib import Path
 
@@ -57,6 +58,14 @@ def test_pytest(tmp_path, text, totals):
     assert run(tmp_path, "--host", tmp_path / "test_it.py") == totals
 
 
+def test_a_suites_time_counts_its_children(tmp_path):
+    suite = script(tmp_path / "suite", """echo 1..1; echo ok 1 a
+        sh -c 'ulimit -c 0; ulimit -t 1; while :; do :; done'; true""")
+    said = subprocess.check_output(["/usr/bin/python3", RUNNER, "--build",
+                                    tmp_path, "--host", suite], text=True)
+    assert re.search(r"suite: 1 ok \([1-9]\d* s, 1 s of CPU\)", said)
+
+
 def test_nothing_to_run(tmp_path):
     assert run(tmp_path) == (0, 1)
 
@@ -78,7 +87,7 @@ def test_suites_share_the_boots_that_they_ask_for(tmp_path):
         echo "$*" | sed 's/.*--timeout [0-9]*//; s/ env .*in-guest.sh//
             s|{tmp_path}/||g' >>{tmp_path}/boots
         for word; do case $word in {tmp_path}/*)
-            printf '@begin\\n1..1\\nok 1 t\\n@end 0\\n'
+            printf '@begin\\n1..1\\nok 1 t\\n@end 0 0\\n'
         esac; done""")
     for name, text in {
             "a.c": "/* dpe-vm: --iommu */\n/* dpe-vm: */",
