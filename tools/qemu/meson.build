@@ -11,16 +11,20 @@ dpe_model = declare_dependency(
 dpe_ss = is_variable('system_ss') ? system_ss : softmmu_ss
 dpe_ss.add(files('commands.c', 'pci.c', 'rings.c'), dpe_model)
 
-# Two repairs of the emulator. They rest on the insides of QEMU 7.2 and 10.0,
-# and the linker ignores a name that only the other has.
-if meson.project_version().version_compare('<10.1')
-  dpe_wrap = []
-  foreach name : ['tb_gen_code', 'tb_invalidate_phys_page_fast',
-                  'tb_invalidate_phys_range_fast', 'iotlb_to_section',
-                  'memory_region_section_get_iotlb']
-    dpe_wrap += '-Wl,--wrap=' + name
+# The repairs change the emulator for every guest, so a tree has to ask for them.
+if import('fs').exists('with-repairs')
+  dpe_probe = run_command('sh', files('repairs'), meson.project_source_root(),
+                          check: true)
+  if dpe_probe.stderr() != ''
+    warning(dpe_probe.stderr().strip())
+  endif
+  dpe_repairs = []
+  foreach word : dpe_probe.stdout().split()
+    if word.endswith('.c')
+      dpe_repairs += files(word)
+    else
+      dpe_repairs += declare_dependency(link_args: '-Wl,--wrap=' + word)
+    endif
   endforeach
-  specific_ss.add(when: ['CONFIG_TCG', 'TARGET_X86_64'], if_true: [
-    files('stale-code.c', 'stale-map.c'),
-    declare_dependency(link_args: dpe_wrap)])
+  specific_ss.add(when: ['CONFIG_TCG', 'TARGET_X86_64'], if_true: dpe_repairs)
 endif

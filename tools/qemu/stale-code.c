@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Keep QEMU from running guest code that has been overwritten.
+ * Mitigate a race in which QEMU runs guest code that has been overwritten.
  *
  * A write invalidates the blocks that are translated so far, and then stores.
  * So a block that one CPU translates while another patches it can keep the old
@@ -8,13 +8,17 @@
  * key flips, as in every suspend. A stale int3 hangs or kills the guest.
  *
  * Here each side looks again after its own step, so the later one sees the
- * other.
+ * other. That covers the way Linux patches, and not every write: the writer
+ * looks again only after a store of one byte, and the translator only at a
+ * block's first page.
  */
 #include "qemu/osdep.h"
 #include "exec/exec-all.h"
 #include "wrap.h"
 
-#if QEMU_VERSION_MAJOR >= 10
+/* The script "repairs" has checked the declarations in either set. */
+#if __has_include("accel/tcg/tb-internal.h")
+#define HAVE_RANGE_FAST
 #include "accel/tcg/internal-common.h"
 #include "accel/tcg/tb-internal.h"
 #else
@@ -66,7 +70,7 @@ static void invalidate_again(ram_addr_t start, unsigned size)
     }
 }
 
-#if QEMU_VERSION_MAJOR >= 10
+#ifdef HAVE_RANGE_FAST
 
 ALIAS("__real_", tb_invalidate_phys_range_fast, real_invalidate);
 ALIAS("__wrap_", tb_invalidate_phys_range_fast, invalidate_twice);
