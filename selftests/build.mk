@@ -16,7 +16,7 @@ host_suites = --host $(if $(SAN),,$(wildcard selftests/tools/test_*.py \
 	selftests/python/test_*.py)) $(wildcard selftests/cli/*.bats) $(HOST_TESTS)
 guest_suites = --guest $(GUEST_TESTS) $(wildcard selftests/guest/*.bats)
 
-.PHONY: check check-all check-host check-guest check-san check-tsan
+.PHONY: check check-all check-host check-guest check-vm check-san check-tsan
 check: setup-check ## run the host's tests, and the guest's on Debian's own kernel
 	+@$(build_for_tests) prepare-vm $(HOST_TESTS) $(GUEST_TESTS)
 	@$(run_tests) $(host_suites) $(guest_suites) --kernels $(KERNEL)
@@ -33,6 +33,11 @@ check-host: setup-check ## run the host's tests alone; TESTS=REGEX picks suites
 check-guest: setup-check ## run the guest's tests alone, on a KERNEL of dpe-vm --help
 	+@$(build_for_tests) prepare-vm $(GUEST_TESTS)
 	@$(run_tests) $(guest_suites) --kernels $(KERNEL)
+
+check-vm: setup-check ## test dpe-vm itself, on all of its kernels
+	+@$(build_for_tests)
+	@for kernel in $(KERNELS); do $(MAKE) prepare-vm KERNEL=$$kernel || exit; done
+	@$(run_tests) --host $(wildcard selftests/vm/test_*.py)
 
 check-san: ## run the unit and dpectl tests under ASan and UBSan
 	@$(MAKE) B=$(B)/san SAN=1 check-host
