@@ -3,7 +3,7 @@
 # Programs and data of each release, on today's library and driver.
 
 .PHONY: check-released
-check-released: setup-check ## check that what was built against a release still works
+check-released: setup-released ## check that what was built against a release still works
 	@selftests/released/prepare $(B)/released
 	+@$(build_for_tests) prepare-vm
 	@$(run_tests) --host $(wildcard selftests/released/test_*.py) \

@@ -3,7 +3,7 @@
 # The programs of each release on today's module and device. A release's dpectl
 # has its own library linked in, so its sim: gives the numbers of that release.
 #
-# dpe-vm: --device '' --device seed=7,program-sigma=0.05 --device seed=7,read-sigma=0.03 --device seed=7,stuck-low=0.02,stuck-high=0.01 --device seed=7,l1-errors=3,hamming-errors=1 --device seed=7,levels=16,dac-bits=2,program-sigma=0.01,read-sigma=0.01
+# dpe-vm: --device '' --device seed=7,program-sigma=0.05 --device seed=7,read-sigma=0.03 --device seed=7,stuck-low=0.02,stuck-high=0.01 --device seed=7,l1-errors=3,hamming-errors=1 --device seed=7,levels=16,dac-bits=2,program-sigma=0.01,read-sigma=0.01 --device seed=7,cell=pcm,wire-ohms=1 --device seed=7,cell=rram-wan,wire-ohms=0.35,adc-sigma=0.3 --device seed=7,cell=sonos,dac-bits=2
 
 load ../cli/helpers
 
@@ -11,6 +11,10 @@ setup() {
 	enter_scratch
 	releases=("$DPE_BUILD"/released/*/commit)
 	releases=("${releases[@]%/commit}")
+	latest=$(printf '%s\n' "${releases[@]}" | sort -V | tail -n 1)
+	read -ra devices < <(sed -n "s/^# dpe-vm: --device ''//p" "$BATS_TEST_FILENAME" |
+		sed 's/--device//g')
+	same "${#devices[@]}" 8
 }
 
 old() {
@@ -18,20 +22,38 @@ old() {
 }
 
 @test "a seeded unprotected run gives the release's numbers" {
-	read -ra devices < <(sed -n "s/^# dpe-vm: --device ''//p" "$BATS_TEST_FILENAME" |
-		sed 's/--device//g')
-	same "${#devices[@]}" 5
 	random_matrix 1 150 20 -128 127 >w.txt
 	random_matrix 2 4 150 -128 127 >x.txt
 	exact=$(cpu_product w.txt x.txt)
 
 	# Noise depends on how often a tile was used, so a device serves only one
 	# run: that of the latest release. On the host, all are held to today's sim:.
-	release=$(printf '%s\n' "${releases[@]}" | sort -V | tail -n 1)
-	for i in "${!devices[@]}"; do
+	release=$latest
+	for i in {0..4}; do
 		expected=$(old -d "sim:${devices[i]}" matmul w.txt x.txt --unprotected)
 		[[ $expected != "$exact" ]]
 		same "$(old -d "/dev/dpe$((i + 1))" matmul w.txt x.txt --unprotected)" "$expected"
+	done
+}
+
+@test "measured cells give the release's raw samples" {
+	random_matrix 1 100 24 0 3 >levels.txt
+	random_matrix 2 6 100 0 1 >u.txt
+	exact=$(cpu_product levels.txt u.txt)
+	words=(raw --upload levels.txt u.txt --encoded --code none)
+
+	release=$latest
+	for i in {5..7}; do
+		expected=$(old -d "sim:${devices[i]}" "${words[@]}")
+		[[ $expected != "$exact" ]]
+		same "$(old -d "/dev/dpe$((i + 1))" "${words[@]}")" "$expected"
+	done
+}
+
+@test "its example for io_uring has its runs completed" {
+	programs=("$DPE_BUILD"/released/*/build/examples/uring)
+	for program in "${programs[@]}"; do
+		same "$("$program")" "$PRODUCT"$'\n3 4'
 	done
 }
 
@@ -68,9 +90,11 @@ old() {
 		old inject --stick "$tile,0,1,3"
 		same "$(old run a first.txt)" '1 2 3'
 		contains "$(old raw a first.txt)" '1 3 3 '
-		same "$(old stats a --csv)" $'tile,col,corrections\n'"$tile,1,1"
+		# A tile's count outlives its matrix.
+		counts[tile]=$((${counts[tile]-0} + 1))
+		same "$(old stats a --csv)" $'tile,col,corrections\n'"$tile,1,${counts[tile]}"
 		contains "$(old stats --json)" '"name": "a", "vectors": 1, "clean": 0, "corrected": 1'
-		contains "$(old scrub --json)" '"name": "a", "scrubs": 1,*"defects": 1 '
+		contains "$(old scrub --json)" '"name": "a", "scrubs": 1,*"defects": 1[ ,]'
 		same "$(dpectl run a first.txt)" '1 2 3'
 		old inject --clear
 		old rm a

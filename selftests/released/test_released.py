@@ -1,20 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """Each release against today's library and dpectl, on sim:."""
 import json
-import os
 import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, Union
+from typing import Any
 
 import numpy as np
 import pytest
+from released_rig import BUILD, TOP, new, old, output, pairings, python
 
-TOP = Path(__file__).resolve().parents[2]
-BUILD = Path(os.environ["DPE_BUILD"])
-RELEASES = sorted(path.parent for path in BUILD.glob("released/*/commit"))
+SINCE = "1.0.0"
 PRODUCT = "-8 24\n-52 68\n"
 
 FAULTS = [
@@ -31,29 +29,10 @@ W = RANDOM.integers(-128, 128, (200, 50))
 X = RANDOM.integers(-128, 128, (20, 200))
 
 
-@pytest.fixture(params=RELEASES, ids=lambda path: path.name)
-def release(request: pytest.FixtureRequest, tmp_path: Path,
-            monkeypatch: pytest.MonkeyPatch) -> Path:
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def operands(scratch: None) -> None:
     np.save("w.npy", W)
     np.save("x.npy", X)
-    return Path(request.param)
-
-
-def output(*argv: Union[str, Path], **variables: Union[str, Path]) -> str:
-    run = subprocess.run(
-        argv, capture_output=True, text=True,
-        env={**os.environ, **{k: str(v) for k, v in variables.items()}})
-    assert run.returncode == 0, run.stdout + run.stderr
-    return run.stdout
-
-
-def old(release: Path, words: str) -> str:
-    return output(release / "build/bin/dpectl", *words.split())
-
-
-def new(words: str) -> str:
-    return output(BUILD / "bin/dpectl", *words.split())
 
 
 def matrix(text: str) -> Any:
@@ -71,7 +50,7 @@ def test_its_example_as_a_binary(release: Path) -> None:
 def test_its_examples_as_source(release: Path) -> None:
     for source in release.glob("tools/examples/*.c"):
         output("cc", "-Wall", "-Werror", f"-I{TOP}/include", source,
-               f"-L{BUILD}/lib", "-ldpe", "-o", source.stem)
+               f"-L{BUILD}/lib", "-ldpe", "-luring", "-o", source.stem)
     assert output("./multiply", "sim:l1-errors=2",
                   LD_LIBRARY_PATH=BUILD / "lib") == PRODUCT
 
@@ -112,11 +91,7 @@ def test_a_seeded_run_with_injected_faults(release: Path) -> None:
             y = w.multiply(np.load("x.npy"), recover=False, verify=False)
             print(y.tolist())
     """
-    results = [output(sys.executable, "-c", script,
-                      PYTHONPATH=package / "lib/python",
-                      DPE_LIBRARY=library / "lib/libdpe.so.1")
-               for package, library in [(release, release / "build"),
-                                        (release, BUILD), (TOP, BUILD)]]
+    results = [python(*pair, "-c", script) for pair in pairings(release)]
     assert len(set(results)) == 1
     assert len(set(results[0].splitlines())) == 3
 

@@ -17,8 +17,9 @@
 #include "wrap.h"
 
 /* The script "repairs" has checked the declarations in either set. */
-#if __has_include("accel/tcg/tb-internal.h")
-#define HAVE_RANGE_FAST
+#define HAVE_RANGE_FAST __has_include("accel/tcg/tb-internal.h")
+
+#if HAVE_RANGE_FAST
 #include "accel/tcg/internal-common.h"
 #include "accel/tcg/tb-internal.h"
 #else
@@ -70,7 +71,7 @@ static void invalidate_again(ram_addr_t start, unsigned size)
     }
 }
 
-#ifdef HAVE_RANGE_FAST
+#if HAVE_RANGE_FAST
 
 ALIAS("__real_", tb_invalidate_phys_range_fast, real_invalidate);
 ALIAS("__wrap_", tb_invalidate_phys_range_fast, invalidate_twice);
