@@ -149,7 +149,7 @@ def sweep() -> list[dict[str, Any]]:
             model, (x, model(x).argmax(1)), ["sim:cell=sonos", "sim:tiles=1"],
             ["exact", "unprotected"], [1, 2], executor=executor,
             progress=False, batch_size=2, table={"adc_pj": 1}, weight_bits=7,
-            score=lambda outputs, labels: outputs.argmax(1) == labels)
+            score=lambda outputs, labels: torch.eq(outputs.argmax(1), labels))
 
 
 def refusals() -> list[str]:
