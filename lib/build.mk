@@ -8,8 +8,8 @@ LIBDPE_A := $(B)/lib/libdpe.a
 LIBDPE_SO := $(B)/lib/libdpe.so.$(VERSION)
 LIBDPE_MAP := lib/libdpe/libdpe.map
 LIBDPE_OBJS := $(call objects,lib/ecc/*.c lib/engine/*.c lib/engine/*/*.c \
-	lib/crossbar/*.c lib/libdpe/*.c lib/libdpe/*/*.c)
-LIBDPE_LIBS := -larchive -ljson-c -lcsv -lz -lm
+	lib/text/*.c lib/crossbar/*.c lib/libdpe/*.c lib/libdpe/*/*.c)
+LIBDPE_LIBS := -larchive -ljson-c -lz -lm
 
 # A fused multiply-add would make samples depend on the CPU.
 $(B)/obj/lib/crossbar/%.o: DPE_CFLAGS += -ffp-contract=off

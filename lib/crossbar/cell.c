@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Finding a kind of cell, and reading between the lines of its table. */
 #include <math.h>
-#include <stdio.h>
 
 #include "text.h"
+#include "text/error.h"
 
-#define MAX_FILE_MIB 16
 /* How much of a path's end a message repeats. */
 #define QUOTED_PATH 200
 
@@ -26,54 +25,23 @@ static int refuse_name(struct dpe_xbar_error *error, const char *name)
 			   error->text, XBAR_QUOTED, name);
 }
 
-/* A pipe has no size to ask for, and untouched memory costs nothing. */
-static int read_table(FILE *file, const char *name,
-		      const struct dpe_xbar_cell **cell,
-		      struct dpe_xbar_error *error)
-{
-	const size_t limit = (size_t)MAX_FILE_MIB << 20;
-	char *data = malloc(limit + 1);
-	size_t size;
-	int err;
-
-	if (!data)
-		return xbar_no_memory(error);
-	size = fread(data, 1, limit + 1, file);
-	if (ferror(file))
-		err = xbar_refuse(error, "%s", strerror(errno));
-	else if (size > limit)
-		err = xbar_refuse(error, "a table may have at most %d MiB",
-				  MAX_FILE_MIB);
-	else
-		err = dpe_xbar_cell_parse(name, data, size, cell, error);
-	free(data);
-	return err;
-}
-
 int dpe_xbar_cell_open(const char *name, const struct dpe_xbar_cell **cell,
 		       struct dpe_xbar_error *error)
 {
 	size_t skipped = strlen(name) - min(strlen(name), QUOTED_PATH);
-	FILE *file;
 	int err;
 
 	for (unsigned int i = 0; (*cell = dpe_xbar_cell_kind(i)); i++)
 		if (!strcmp(name, (*cell)->name))
 			return 0;
-	file = fopen(name, "re");
-	if (!file && errno == ENOENT && !strpbrk(name, "./"))
+	err = dpe_xbar_cell_read(name, cell);
+	if (!err)
+		return 0;
+	if (err == -ENOENT && !strpbrk(name, "./"))
 		return refuse_name(error, name);
-	if (file) {
-		err = read_table(file, name, cell, error);
-		fclose(file);
-	} else {
-		err = xbar_refuse(error, "%s", strerror(errno));
-	}
-	if (err)
-		dpe_xbar_explain(error, "cell table %s%s: %s",
-				 skipped ? "..." : "", name + skipped,
-				 error->text);
-	return err;
+	dpe_xbar_explain(error, "cell table %s%s: %s", skipped ? "..." : "",
+			 name + skipped, dpe_error_line());
+	return err == -ENOMEM ? err : -EINVAL;
 }
 
 const struct dpe_xbar_cell *dpe_xbar_cell_copy(const struct dpe_xbar_cell *cell)

@@ -48,10 +48,8 @@ const struct dpe_xbar_cell *dpe_xbar_cell_kind(unsigned int index);
 int dpe_xbar_cell_open(const char *name, const struct dpe_xbar_cell **cell,
 		       struct dpe_xbar_error *error);
 
-/* Read a table from the @size bytes of a file. */
-int dpe_xbar_cell_parse(const char *name, const void *data, size_t size,
-			const struct dpe_xbar_cell **cell,
-			struct dpe_xbar_error *error);
+/* Read a user's table. A failure is explained as with dpe_fail(). */
+int dpe_xbar_cell_read(const char *path, const struct dpe_xbar_cell **cell);
 
 /* Return: a cell to be freed on its own, or NULL if memory ran out. */
 const struct dpe_xbar_cell *dpe_xbar_cell_copy(const struct dpe_xbar_cell *cell);

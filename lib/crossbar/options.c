@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "text.h"
+#include "text/number.h"
 #include "wires.h"
 
 /* A cell takes up to 9 bytes once used, and a guest may use them all. */
@@ -176,7 +177,7 @@ static int set_option(struct dpe_xbar_config *config,
 {
 	bool real = option->type == TYPE_REAL;
 	union option_value value;
-	bool parsed = real ? dpe_xbar_parse_real(text, &value.real) :
+	bool parsed = real ? dpe_parse_real(text, &value.real) :
 			     parse_whole(text, &value.whole);
 
 	if (!parsed || !in_range(option, value))

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-/* What the readers of options and of tables share. */
+/* Refusals of options. */
 #ifndef DPE_CROSSBAR_TEXT_H
 #define DPE_CROSSBAR_TEXT_H
 
@@ -15,10 +15,5 @@ void dpe_xbar_explain(struct dpe_xbar_error *error, const char *format, ...)
 	__attribute__((format(printf, 2, 3)));
 
 #define xbar_refuse(...) (dpe_xbar_explain(__VA_ARGS__), -EINVAL)
-#define xbar_no_memory(error) \
-	(dpe_xbar_explain(error, "out of memory"), -ENOMEM)
-
-/* Decimal only, and with a point whatever locale the application has set. */
-bool dpe_xbar_parse_real(const char *text, double *value);
 
 #endif /* DPE_CROSSBAR_TEXT_H */

@@ -55,7 +55,8 @@ END
 	refuses 1 'gap.csv: line 5: a gap in the grid; age 0 lacks the target 12.5' dpectl cells gap.csv
 	refuses 1 'sim: cell table gap.csv: line 5' dpectl -d sim:cell=gap.csv info
 	refuses 1 "cell must be ideal, pcm,*not 'PCM'" dpectl cells PCM
-	refuses 1 'cell table /dev/zero: *at most 16 MiB' dpectl cells /dev/zero
+	refuses 1 'cell table /dev/zero: *not text' dpectl cells /dev/zero
+	refuses 1 'cell table /dev/fd/*at most 16 MiB' dpectl cells <(yes 0,1,2,3,4 2>/dev/null)
 	refuses 2 'which cell' dpectl cells --plot a.svg
 	refuses 2 'goes with --plot' dpectl cells pcm --levels 8
 	refuses 2 'end in .svg' dpectl cells pcm --plot a.png

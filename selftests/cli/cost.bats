@@ -125,7 +125,7 @@ bad_table() {
 	bad_table "line 2: '56' follows the value" 'name,value,meaning\nadc_pj,1,56\n'
 	bad_table "line 1: the comma in '1,640' could mark" 'tile_um2;1,640\n'
 	bad_table 'line 1: the point could mark' 'tile_um2 1.640\nadc_pj 1,5\n'
-	bad_table 'this is not text' 'PK\3\4\0'
+	bad_table 'line 1 has binary data; this is not text' 'PK\3\4\0'
 	bad_table 'line 1: adc_pj is -1; it must be from 0' 'adc_pj,-1\n'
 	bad_table "line 1: adc_pj is '1e999'" 'adc_pj,1e999\n'
 	bad_table 'line 1: adc_bits is 8.5*whole number' 'adc_bits,8.5\n'

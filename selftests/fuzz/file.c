@@ -82,6 +82,18 @@ static void read_all(struct dpe_reader *reader,
 		assert(rows == dpe_reader_rows(reader));
 }
 
+const char *fuzz_path(const uint8_t *data, size_t size)
+{
+	static char path[32];
+	static int fd = -1;
+
+	if (fd >= 0)
+		close(fd);
+	fd = present(data, size, 0);
+	snprintf(path, sizeof(path), "/dev/fd/%d", fd);
+	return path;
+}
+
 /* Return: whether @data is Matrix Market with sizes that are slow to fill. */
 static int may_be_huge(const uint8_t *data, size_t size)
 {

@@ -7,6 +7,9 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+/* Return: the path of a file with these bytes, which lasts until the next call. */
+const char *fuzz_path(const uint8_t *data, size_t size);
+
 /*
  * Read @data as a matrix file and abort if a promise of libdpe-file.h is broken.
  * Its last byte is no part of the file, and picks the options. Only files that

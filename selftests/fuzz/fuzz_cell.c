@@ -66,7 +66,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
 	if (!size)
 		return 0;
-	if (dpe_xbar_cell_parse("table", data, size - 1, &cell, &error)) {
+	if (dpe_xbar_cell_open(fuzz_path(data, size - 1), &cell, &error)) {
 		assert(*error.text && !strchr(error.text, '\n'));
 		return 0;
 	}

@@ -2,9 +2,6 @@
 /* A cost table: it gives usable figures, or one line and no change. */
 #include <assert.h>
 #include <math.h>
-#include <stdio.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include "fuzz.h"
 #include "libdpe-cost.h"
@@ -12,14 +9,8 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	struct dpe_cost_table table = { .size = sizeof(table) };
-	int fd = memfd_create("cost", 0), err;
-	ssize_t written = write(fd, data, size);
-	char path[32];
-
-	assert(written == (ssize_t)size);
-	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
-	err = dpe_cost_table_read(path, &table);
-	close(fd);
+	const char *path = fuzz_path(data, size);
+	int err = dpe_cost_table_read(path, &table);
 
 	for (unsigned int i = 0; dpe_cost_figure_name(i); i++) {
 		double value = dpe_cost_figure_value(&table, i);

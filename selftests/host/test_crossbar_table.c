@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* A user's table of a cell, in the ways that people save it and spoil it. */
+#include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include "crossbar_rig.h"
 
 #define HEADER "age,target,mean,sigma,read_sigma\n"
@@ -34,14 +38,29 @@ static const char *const spellings[] = {
 	"target\tage\tmean\tsigma\tread_sigma\n1\t3600\t0.75\t0.5\t0\n25\t3600\t19\t2\t0.125\n",
 };
 
+static int parse(const void *data, size_t size,
+		 const struct dpe_xbar_cell **cell,
+		 struct dpe_xbar_error *error)
+{
+	int fd = memfd_create("table", 0), err;
+	char path[32];
+
+	assert_int_equal(write(fd, data, size), size);
+	snprintf(path, sizeof(path), "/proc/self/fd/%d", fd);
+	err = dpe_xbar_cell_open(path, cell, error);
+	if (!err)
+		assert_string_equal((*cell)->name, path);
+	close(fd);
+	return err;
+}
+
 static void assert_reads(const void *data, size_t size)
 {
 	const struct dpe_xbar_cell *cell;
 	struct dpe_xbar_error error;
 
-	if (dpe_xbar_cell_parse("mine", data, size, &cell, &error))
+	if (parse(data, size, &cell, &error))
 		fail_msg("%s: %s", (const char *)data, error.text);
-	assert_string_equal(cell->name, "mine");
 	assert_int_equal(cell->targets, 2);
 	assert_int_equal(cell->count, ARRAY_SIZE(points));
 	assert_memory_equal(cell->points, points, sizeof(points));
@@ -84,9 +103,9 @@ static void a_fault_gets_one_line_with_its_place(void **state)
 		{ "age,mean,target,mean,sigma,read_sigma\n",
 		  "line 1: the column mean comes twice" },
 		{ "age (h),target,mean,sigma,read_sigma\n",
-		  "line 1: age must be in seconds (s), not (h)" },
+		  "line 1: age must be in s, not (h)" },
 		{ "age,target [nS],mean,sigma,read_sigma\n",
-		  "line 1: target must be in microsiemens (uS), not [nS]" },
+		  "line 1: target must be in uS, not [nS]" },
 		{ HEADER, "line 1: no numbers follow" },
 		{ HEADER "0,0,0,0,0\n", "line 2: a range takes at least two" },
 		{ AGE_0 "0,15,15,1,0\n",
@@ -124,16 +143,13 @@ static void a_fault_gets_one_line_with_its_place(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		assert_int_equal(dpe_xbar_cell_parse("mine", cases[i][0],
-						     strlen(cases[i][0]), &cell,
-						     &error),
+		assert_int_equal(parse(cases[i][0], strlen(cases[i][0]), &cell,
+				       &error),
 				 -EINVAL);
 		if (!strstr(error.text, cases[i][1]))
 			fail_msg("%s: %s", cases[i][0], error.text);
 	}
-	assert_int_equal(dpe_xbar_cell_parse("mine", "PK\3\4\0", 5, &cell,
-					     &error),
-			 -EINVAL);
+	assert_int_equal(parse("PK\3\4\0", 5, &cell, &error), -EINVAL);
 	assert_non_null(strstr(error.text, "not text"));
 }
 

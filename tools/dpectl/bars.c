@@ -5,7 +5,7 @@
 
 #include "bars.h"
 #include "dpectl.h"
-#include "libdpe/printable.h"
+#include "text/printable.h"
 
 /* Sizes in pixels */
 #define MARGIN 16

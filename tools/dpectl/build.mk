@@ -4,7 +4,7 @@ DPECTL := $(B)/bin/dpectl
 GENDOC := $(B)/tools/gendoc
 DPECTL_MAIN := $(B)/obj/tools/dpectl/main.o
 DPECTL_A := $(B)/obj/tools/dpectl/commands.a
-DPECTL_LIBS := $(LIBDPE_LIBS) -lkmod
+DPECTL_LIBS := $(LIBDPE_LIBS) -lcsv -lkmod
 
 $(DPECTL_A): $(filter-out $(DPECTL_MAIN),$(call objects,tools/dpectl/*.c))
 	@rm -f $@

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "device.h"
+#include "values.h"
 #include "report.h"
 
 #define MAX_FIELDS 4
@@ -90,7 +91,6 @@ static int parse_rate(const struct rate *rate, const char *text, __u64 *value)
 {
 	uint64_t whole;
 	double real;
-	char *end;
 	int status;
 
 	if (rate->whole) {
@@ -98,8 +98,7 @@ static int parse_rate(const struct rate *rate, const char *text, __u64 *value)
 		*value = whole;
 		return status;
 	}
-	real = strtod(text, &end);
-	if (end == text || *end || !(real >= 0 && real <= 1))
+	if (!parse_real(text, &real) || real < 0 || real > 1)
 		return fail_usage("%s takes a number from 0 to 1, not '%s'",
 				  rate->name, text);
 	*value = llround(real * DPE_RATE_ONE);

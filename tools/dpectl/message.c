@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "dpectl.h"
-#include "libdpe/printable.h"
+#include "text/printable.h"
 
 #define FIRST_DRAW_MS 500
 #define REDRAW_MS 100

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "libdpe/printable.h"
+#include "text/printable.h"
 #include "report.h"
 
 static bool csv;

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "text/number.h"
 #include "values.h"
 
 static int add_value(struct values *values, double value)
@@ -11,7 +12,7 @@ static int add_value(struct values *values, double value)
 
 	/* 3 x 0.1 must become the 0.3 that the user would have typed. */
 	snprintf(text, sizeof(text), "%.*g", VALUE_DIGITS, value);
-	value = strtod(text, NULL);
+	dpe_parse_real(text, &value);
 
 	while (at < values->count && values->value[at] < value)
 		at++;
@@ -26,20 +27,30 @@ static int add_value(struct values *values, double value)
 	return EXIT_DONE;
 }
 
+bool parse_real(const char *text, double *value)
+{
+	char *end;
+
+	text += strspn(text, " \t\n");
+	if (strncasecmp(text, "0x", 2) != 0)
+		return dpe_parse_real(text, value);
+	/* A seed is often written so. */
+	*value = (double)strtoull(text, &end, 16);
+	return !*end;
+}
+
 /* Return: how many numbers @item joins with colons, or 0 if it is malformed. */
 static int split_item(const char *item, double fields[3])
 {
-	for (int count = 0; count < 3; count++) {
-		char *end;
+	char *copy = must_have(strdup(item)), *rest = copy;
+	bool valid = true;
+	int count = 0;
 
-		fields[count] = strtod(item, &end);
-		if (end == item || !isfinite(fields[count]))
-			return 0;
-		if (*end != ':')
-			return *end ? 0 : count + 1;
-		item = end + 1;
-	}
-	return 0;
+	while (valid && rest)
+		valid = count < 3 &&
+			parse_real(strsep(&rest, ":"), &fields[count++]);
+	free(copy);
+	return valid ? count : 0;
 }
 
 static int add_item(struct values *values, const char *item)

@@ -15,6 +15,9 @@ struct values {
 	size_t count;
 };
 
+/* Return: whether @text is one finite number. */
+bool parse_real(const char *text, double *value);
+
 /* Add each NUMBER or FROM:TO:STEP of a comma-separated list. */
 int parse_values(const char *text, struct values *values);
 

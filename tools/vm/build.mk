@@ -25,7 +25,7 @@ prepare-vm: ## build QEMU and the module now, for a KERNEL of dpe-vm --help
 
 # All that QEMU, the guest's init and the module are built from.
 DPE_VM_SOURCES = Makefile VERSION lib/build.mk $(shell find driver include lib/crossbar \
-	lib/ecc lib/engine tools/qemu tools/setup tools/vm -type f ! -name '*.pyc')
+	lib/ecc lib/engine lib/text tools/qemu tools/setup tools/vm -type f ! -name '*.pyc')
 DPE_VM_DIR = $(DESTDIR)$(DATADIR)/dpe/vm
 
 install-vm:

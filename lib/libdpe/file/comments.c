@@ -10,19 +10,6 @@
 /* Fewer of them start a comment, but a cell that is too narrow has at least so many. */
 #define OVERFLOW_HASHES 3
 
-bool dpe_is_english_error(const char *text)
-{
-	static const char *const errors[] = {
-		"#N/A",	  "#DIV/0!", "#VALUE!", "#REF!",
-		"#NAME?", "#NUM!",   "#NULL!",
-	};
-
-	for (size_t i = 0; i < sizeof(errors) / sizeof(*errors); i++)
-		if (!strncmp(text, errors[i], strlen(errors[i])))
-			return true;
-	return false;
-}
-
 /* Return: whether the @size bytes at @text are a # and a word in capitals. */
 static bool is_shouted(const char *text, size_t size)
 {

@@ -5,9 +5,6 @@
 
 #include "layout.h"
 
-/* Return: whether @text starts with #N/A, #DIV/0! or the like. */
-bool dpe_is_english_error(const char *text);
-
 /* Return: the bytes up to the end of the #, % or // that opens @line, or 0. */
 size_t dpe_comment_mark(const char *line);
 

@@ -5,23 +5,12 @@
  */
 #include "layout.h"
 
-/* In order of preference: "1,5;2,5" has decimal commas, and "1,5" has none. */
-static const char delimiters[] = { ';', '\t', '|', ',', DPE_BLANKS };
-
-static bool could_split(const char *line, char delimiter)
-{
-	const char *first = strchr(line, delimiter);
-
-	/* Tabs at the end of a line are mere blanks. */
-	if (first && delimiter == '\t')
-		return first[strspn(first, " \t")];
-	return first || delimiter == DPE_BLANKS;
-}
-
 /* As in "1 234<tab>5", which blanks must not cut into three numbers. */
 static bool groups_with_spaces(const char *line)
 {
-	if (!could_split(line, '\t'))
+	const char *tab = strchr(line, '\t');
+
+	if (!tab || !tab[strspn(tab, " \t")])
 		return false;
 	for (const char *at = line; (at = strchr(at, ' ')); at++)
 		if (at > line && dpe_is_digit(at[-1]) &&
@@ -30,27 +19,22 @@ static bool groups_with_spaces(const char *line)
 	return false;
 }
 
+/* With @anyhow the file will be refused, and this picks the field to blame. */
+static size_t fewest_words(const struct dpe_fields *fields, const void *anyhow)
+{
+	if (anyhow)
+		return 1;
+	if (fields->delimiter == DPE_BLANKS &&
+	    groups_with_spaces(fields->start))
+		return 0;
+	return fields->clean ? SIZE_MAX - fields->words : 0;
+}
+
 /* Return: the delimiter that makes numbers of most of @line, or 0 if none does. */
 static int best_for_line(struct dpe_fields *fields, const char *line)
 {
-	size_t fewest = SIZE_MAX;
-	int best = 0;
-
-	for (size_t i = 0; fewest && i < sizeof(delimiters); i++) {
-		int err;
-
-		if (!could_split(line, delimiters[i]) ||
-		    (delimiters[i] == DPE_BLANKS && groups_with_spaces(line)))
-			continue;
-		err = dpe_fields_split(fields, line, delimiters[i]);
-		if (err)
-			return err;
-		if (fields->clean && fields->words < fewest) {
-			fewest = fields->words;
-			best = (unsigned char)delimiters[i];
-		}
-	}
-	return best;
+	return dpe_fields_guess(fields, line, DPE_DELIMITERS, fewest_words,
+				NULL);
 }
 
 /* Return: whether some row of numbers is spaced where others have tabs. */
@@ -97,10 +81,9 @@ int dpe_find_delimiter(struct dpe_layout *layout, struct dpe_fields *fields,
 
 	for (size_t i = count; !best && i > 0; i--)
 		best = best_for_line(fields, records[i - 1].text);
-	/* The file will be refused; this picks the right field to blame. */
-	for (size_t i = 0; !best; i++)
-		if (could_split(records[count - 1].text, delimiters[i]))
-			best = (unsigned char)delimiters[i];
+	if (!best)
+		best = dpe_fields_guess(fields, records[count - 1].text,
+					DPE_DELIMITERS, fewest_words, layout);
 	if (best == '\t' && !layout->delimiter) {
 		int mixed = mixes_blanks(fields, records, count);
 

@@ -3,7 +3,7 @@
 #ifndef DPE_FILE_LAYOUT_H
 #define DPE_FILE_LAYOUT_H
 
-#include "fields.h"
+#include "text/fields.h"
 #include "source.h"
 
 /* A line that is not blank, without any comment at its end. */

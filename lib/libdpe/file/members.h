@@ -3,7 +3,7 @@
 #ifndef DPE_FILE_MEMBERS_H
 #define DPE_FILE_MEMBERS_H
 
-#include "buffer.h"
+#include "text/buffer.h"
 #include "source.h"
 
 /**

@@ -9,8 +9,8 @@
 #include <math.h>
 #include <unistd.h>
 
-#include "lines.h"
-#include "number.h"
+#include "text/lines.h"
+#include "text/number.h"
 #include "scratch.h"
 #include "source.h"
 

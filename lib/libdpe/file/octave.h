@@ -3,7 +3,7 @@
 #ifndef DPE_FILE_OCTAVE_H
 #define DPE_FILE_OCTAVE_H
 
-#include "lines.h"
+#include "text/lines.h"
 #include "source.h"
 
 /**

@@ -16,7 +16,7 @@
 #include <unistd.h>
 
 #include "libdpe/error.h"
-#include "number.h"
+#include "text/number.h"
 #include "output.h"
 #include "scratch.h"
 

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "buffer.h"
-#include "number.h"
+#include "text/buffer.h"
+#include "text/number.h"
 #include "quantize.h"
 #include "source.h"
 

@@ -57,17 +57,6 @@ static int take_record(struct dpe_records *records, struct dpe_record *record)
 	return !!text[strspn(text, " \t")];
 }
 
-/* Excel's way to declare the delimiter. */
-static bool take_sep_line(struct dpe_records *records, const char *line)
-{
-	line += *line == '"';
-	if (strncmp(line, "sep=", 4) != 0 || !line[4] ||
-	    !strchr(",;|\t :", line[4]) || (line[5] && line[5] != '"'))
-		return false;
-	records->delimiter = line[4];
-	return true;
-}
-
 static size_t marked_count(const struct dpe_records *records)
 {
 	return records->marked.size / sizeof(struct dpe_record);
@@ -91,9 +80,13 @@ static int hold(struct dpe_records *records, struct dpe_record record)
 int dpe_records_open(struct dpe_records *records, struct dpe_source *source)
 {
 	size_t bytes = 0, marked_bytes = 0;
-	int ret = dpe_lines_init(&records->lines, source->stream);
+	int ret;
 
 	records->source = source;
+	records->lines.stream = source->stream;
+	records->lines.advice =
+		"expected text, .npy, .npz, .safetensors, Matrix Market or IDX";
+	ret = dpe_lines_init(&records->lines);
 	while (ret >= 0 && (records->ahead_count < AHEAD_MIN_RECORDS ||
 			    (records->ahead_count < DPE_AHEAD_RECORDS &&
 			     bytes < AHEAD_BYTES))) {
@@ -103,7 +96,7 @@ int dpe_records_open(struct dpe_records *records, struct dpe_source *source)
 		if (ret <= 0 || dpe_mtx_is_banner(records->lines.text))
 			return ret;
 		if (!records->ahead_count &&
-		    take_sep_line(records, records->lines.text))
+		    dpe_take_sep_line(records->lines.text, &records->delimiter))
 			continue;
 		ret = take_record(records, &record);
 		if (ret <= 0)
@@ -130,7 +123,7 @@ void dpe_records_free(struct dpe_records *records)
 	for (size_t i = 0; i < marked_count(records); i++)
 		free(marked[i].text);
 	free(records->marked.data);
-	free(records->lines.buffer.data);
+	dpe_lines_free(&records->lines);
 	free(records->joined.data);
 }
 

@@ -4,7 +4,7 @@
 #define DPE_FILE_RECORDS_H
 
 #include "layout.h"
-#include "lines.h"
+#include "text/lines.h"
 #include "octave.h"
 
 #define DPE_AHEAD_RECORDS 200

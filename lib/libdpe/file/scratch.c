@@ -9,19 +9,10 @@
 #include <unistd.h>
 
 #include "libdpe/error.h"
-#include "libdpe/printable.h"
+#include "text/printable.h"
 #include "scratch.h"
 
 #define COPY_BYTES (256 << 10)
-
-int dpe_fail_errno(const char *doing)
-{
-	int code = errno > 0 ? errno : EIO;
-	char text[128];
-
-	return dpe_fail(-code, "%s%s%s", doing ? doing : "", doing ? ": " : "",
-			strerror_r(code, text, sizeof(text)));
-}
 
 int dpe_scratch_open(void)
 {

@@ -7,9 +7,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Fail with errno and its text, after @doing unless that is NULL. */
-int dpe_fail_errno(const char *doing);
-
 /* Return: a descriptor, in $TMPDIR or /tmp if possible and else in memory. */
 int dpe_scratch_open(void);
 

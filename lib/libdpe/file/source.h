@@ -12,17 +12,13 @@
 #include "element.h"
 #include "libdpe-file.h"
 #include "libdpe/error.h"
-#include "libdpe/printable.h"
+#include "text/printable.h"
 #include "stream.h"
 
 /* As in NumPy. */
 #define DPE_MAX_DIMS 32
 /* Limit on rows, which keeps offsets in bytes below 2^63. */
 #define DPE_MAX_FILE_ROWS (1ULL << 39)
-
-/* For a file that breaks its format's rules, and for one beyond our limits. */
-#define dpe_malformed(...) dpe_fail(-EINVAL, __VA_ARGS__)
-#define dpe_too_big(...) dpe_fail(-EFBIG, __VA_ARGS__)
 
 struct dpe_shape {
 	unsigned int dims;

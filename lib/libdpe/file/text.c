@@ -8,6 +8,9 @@
 #include "comments.h"
 #include "records.h"
 
+/* NOLINTNEXTLINE(misc-redundant-expression): two headers must agree */
+_Static_assert(DPE_MAX_COLUMNS == DPE_FILE_MAX_COLS, "one limit on columns");
+
 struct text {
 	struct dpe_records records;
 	struct dpe_fields fields;
@@ -326,8 +329,7 @@ int dpe_text_open(struct dpe_source *source)
 
 	if (!text)
 		return dpe_no_memory();
-	dpe_fields_init(&text->fields,
-			source->options.flags & DPE_READ_ERASURES);
+	text->fields.erasures = source->options.flags & DPE_READ_ERASURES;
 	ret = dpe_records_open(&text->records, source);
 	if (!ret) {
 		source->state = text;

@@ -4,11 +4,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "buffer.h"
+#include "text/buffer.h"
 #include "element.h"
 #include "libdpe-file.h"
-#include "libdpe/printable.h"
-#include "number.h"
+#include "text/printable.h"
+#include "text/number.h"
 #include "output.h"
 #include "scratch.h"
 

@@ -1,28 +1,35 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <inttypes.h>
+
 #include "lines.h"
-#include "source.h"
+#include "printable.h"
 
 #define BOM "\xef\xbb\xbf"
 #define DOS_END_OF_FILE "\x1a"
 
-int dpe_lines_init(struct dpe_lines *lines, struct dpe_stream *stream)
+int dpe_lines_init(struct dpe_lines *lines)
 {
 	const unsigned char *head;
-	ssize_t size = dpe_stream_peek(stream, 4, &head);
+	ssize_t size = dpe_stream_peek(lines->stream, 4, &head);
 
-	*lines = (struct dpe_lines){ .stream = stream, .unit = 1 };
+	lines->unit = 1;
 	if (size < 4)
 		return size < 0 ? (int)size : 0;
-	/* With no byte-order mark, two ASCII characters give UTF-16 away. */
+	/* With no byte-order mark, an ASCII character gives UTF-16 away. */
 	if (!memcmp(head, "\xff\xfe\0\0", 4) ||
 	    !memcmp(head, "\0\0\xfe\xff", 4))
 		lines->unit = 4;
 	else if (!memcmp(head, "\xff\xfe", 2) || !memcmp(head, "\xfe\xff", 2) ||
-		 (!head[0] != !head[1] && !head[0] == !head[2] &&
-		  !head[1] == !head[3]))
+		 (!head[0] != !head[1] && (head[2] || head[3])))
 		lines->unit = 2;
 	lines->big_endian = !head[0] || head[0] == 0xfe;
 	return 0;
+}
+
+void dpe_lines_free(struct dpe_lines *lines)
+{
+	free(lines->buffer.data);
+	free(lines->recoded);
 }
 
 static bool is_plain(uint32_t code)
@@ -53,10 +60,12 @@ static int append_utf8(struct dpe_buffer *buffer, uint32_t code)
 static int take_some(struct dpe_lines *lines, const unsigned char *bytes,
 		     size_t size)
 {
-	uint32_t code = dpe_load_uint(bytes, lines->unit, lines->big_endian);
 	bool after_cr = lines->after_cr;
 	size_t run = lines->unit;
+	uint32_t code = 0;
 
+	for (size_t i = 0; i < run; i++)
+		code = code << 8 | bytes[lines->big_endian ? i : run - 1 - i];
 	while (lines->unit == 1 && is_plain(code) && run < size &&
 	       is_plain(bytes[run]))
 		run++;
@@ -64,11 +73,9 @@ static int take_some(struct dpe_lines *lines, const unsigned char *bytes,
 	lines->after_cr = code == '\r';
 	if (code == '\r' || code == '\n')
 		return code == '\r' || !after_cr;
-	if (!is_plain(code))
-		return dpe_malformed(
-			"line %" PRIu64
-			" has binary data; expected text, .npy, .npz, .safetensors, Matrix Market or IDX",
-			lines->number + 1);
+	if (!code || !(is_plain(code) || lines->any_controls))
+		return dpe_malformed("line %" PRIu64 " has binary data; %s",
+				     lines->number + 1, lines->advice);
 	if (lines->buffer.size + run > DPE_MAX_LINE)
 		return dpe_too_big("line %" PRIu64
 				   " is longer than the limit of %d bytes",
@@ -103,6 +110,15 @@ int dpe_lines_next(struct dpe_lines *lines)
 		return ret;
 	lines->number++;
 	lines->text = lines->buffer.data;
+	for (const char *at = lines->text; *at; at++) {
+		if (*at & 0x80) {
+			free(lines->recoded);
+			lines->text = lines->recoded = dpe_to_utf8(lines->text);
+			break;
+		}
+	}
+	if (!lines->text)
+		return dpe_no_memory();
 	/* Files that were joined have these on later lines too. */
 	while (!strncmp(lines->text, BOM, strlen(BOM)))
 		lines->text += strlen(BOM);

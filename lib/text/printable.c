@@ -2,6 +2,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "printable.h"
@@ -14,29 +15,54 @@ static bool rearranges(const unsigned char *text)
 		(text[1] == 0x81 && text[2] >= 0xa6 && text[2] <= 0xa9));
 }
 
-/* Return: the bytes of the printable UTF-8 character at @text, or 0. */
-static size_t printable(const unsigned char *text)
+/* Return: the bytes of the UTF-8 character at @text, or 0 if it is none. */
+static size_t character(const unsigned char *text)
 {
 	size_t size = *text >= 0xf0 ? 4 : *text >= 0xe0 ? 3 : 2;
-	/* Rules out C1 controls, overlong forms and surrogates. */
-	unsigned char low = 0x80, high = 0xbf;
+	/* These rule out overlong forms, surrogates and what is past Unicode. */
+	unsigned char low = *text == 0xe0 ? 0xa0 : *text == 0xf0 ? 0x90 : 0x80;
+	unsigned char high = *text == 0xed ? 0x9f : *text == 0xf4 ? 0x8f : 0xbf;
 
 	if (*text < 0x80)
-		return *text >= ' ' && *text != 0x7f;
-	if (*text < 0xc2 || *text > 0xf3)
-		return 0;
-	if (*text == 0xc2 || *text == 0xe0)
-		low = 0xa0;
-	if (*text == 0xf0)
-		low = 0x90;
-	if (*text == 0xed)
-		high = 0x9f;
-	if (text[1] < low || text[1] > high)
+		return 1;
+	if (*text < 0xc2 || *text > 0xf4 || text[1] < low || text[1] > high)
 		return 0;
 	for (size_t i = 2; i < size; i++)
 		if ((text[i] & 0xc0) != 0x80)
 			return 0;
-	return rearranges(text) ? 0 : size;
+	return size;
+}
+
+/* The same, and 0 for controls, U+FFFE, U+FFFF and the private last plane. */
+static size_t printable(const unsigned char *text)
+{
+	if (*text < ' ' || *text == 0x7f || *text == 0xf4 || rearranges(text) ||
+	    (*text == 0xc2 && text[1] < 0xa0) ||
+	    (*text == 0xef && text[1] == 0xbf && text[2] >= 0xbe))
+		return 0;
+	return character(text);
+}
+
+char *dpe_to_utf8(const char *text)
+{
+	const unsigned char *at = (const unsigned char *)text;
+	char *copy = malloc(2 * strlen(text) + 1), *out = copy;
+
+	if (!copy)
+		return NULL;
+	while (*at) {
+		size_t size = character(at);
+
+		if (size) {
+			out = mempcpy(out, at, size);
+			at += size;
+		} else {
+			*out++ = (char)(0xc0 | *at >> 6);
+			*out++ = (char)(0x80 | (*at++ & 0x3f));
+		}
+	}
+	*out = '\0';
+	return copy;
 }
 
 char *dpe_make_printable(char *text)

@@ -1,13 +1,13 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* Memory that grows with what a file holds, never with what it claims. */
-#ifndef DPE_FILE_BUFFER_H
-#define DPE_FILE_BUFFER_H
+#ifndef DPE_TEXT_BUFFER_H
+#define DPE_TEXT_BUFFER_H
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "libdpe/error.h"
+#include "error.h"
 
 struct dpe_buffer {
 	void *data;
@@ -42,4 +42,4 @@ static inline int dpe_buffer_append(struct dpe_buffer *buffer, const void *data,
 	return 0;
 }
 
-#endif /* DPE_FILE_BUFFER_H */
+#endif /* DPE_TEXT_BUFFER_H */

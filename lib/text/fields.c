@@ -1,25 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <math.h>
 
-#include "comments.h"
 #include "fields.h"
-#include "source.h"
 
 /* Room for labels before the widest row, and a delimiter after it. */
-#define MAX_FIELDS (DPE_FILE_MAX_COLS + 16)
+#define MAX_FIELDS (DPE_MAX_COLUMNS + 16)
 #define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-
-void dpe_fields_init(struct dpe_fields *fields, bool erasures)
-{
-	*fields = (struct dpe_fields){ .erasures = erasures };
-	csv_init(&fields->csv, CSV_APPEND_NULL | CSV_EMPTY_IS_NULL);
-	/* It grows by this much at a time, and a field can be a whole line. */
-	csv_set_blk_size(&fields->csv, 1 << 16);
-}
 
 void dpe_fields_free(struct dpe_fields *fields)
 {
-	csv_free(&fields->csv);
 	free(fields->array.data);
 	free(fields->text.data);
 }
@@ -48,6 +37,19 @@ static size_t space_at(const char *text, size_t size, bool at_end)
 			return length;
 	}
 	return 0;
+}
+
+bool dpe_is_english_error(const char *text)
+{
+	static const char *const errors[] = {
+		"#N/A",	  "#DIV/0!", "#VALUE!", "#REF!",
+		"#NAME?", "#NUM!",   "#NULL!",
+	};
+
+	for (size_t i = 0; i < sizeof(errors) / sizeof(*errors); i++)
+		if (!strncmp(text, errors[i], strlen(errors[i])))
+			return true;
+	return false;
 }
 
 /* "#2", or "1x1" as the pixels of an image are called. */
@@ -129,61 +131,137 @@ static void tally(struct dpe_fields *fields, enum dpe_field_kind kind)
 		fields->labels = fields->total;
 }
 
-static int add_field(struct dpe_fields *fields, char *text, size_t size)
+static int add_field(struct dpe_fields *fields, const char *text, size_t size)
 {
 	struct dpe_field *field;
 	size_t space;
+	char *copy;
 
 	if (fields->total == MAX_FIELDS)
 		return dpe_too_big(
 			"a line has more than the limit of %u columns",
-			DPE_FILE_MAX_COLS);
+			DPE_MAX_COLUMNS);
 	for (; (space = space_at(text, size, false)); size -= space)
 		text += space;
 	while ((space = space_at(text, size, true)))
 		size -= space;
-	text[size] = '\0';
 	field = dpe_buffer_extend(&fields->array, sizeof(*field));
-	if (!field)
+	copy = dpe_buffer_extend(&fields->text, size + 1);
+	if (!field || !copy)
 		return dpe_no_memory();
-	field->offset = fields->text.size;
-	field->kind = classify(text, fields->erasures, &field->number);
+	*(char *)mempcpy(copy, text, size) = '\0';
+	fields->field = fields->array.data;
+	field->offset = fields->text.size - size - 1;
+	field->kind = classify(copy, fields->erasures, &field->number);
 	tally(fields, field->kind);
-	return dpe_buffer_append(&fields->text, text, size + 1);
+	return 0;
 }
 
-/* @text is NULL for a field that is empty and has no quotes. */
-static void on_field(void *text, size_t size, void *context)
+/* Return: the quote that closes the one before @at, or NULL. */
+static const char *closing_quote(const char *at, char delimiter)
 {
-	struct dpe_fields *fields = context;
-	char empty[] = "";
+	const char after[] = { delimiter, ' ', '\t', '\n', '\0' };
+	const char *next;
 
-	if (!fields->err && (text || fields->delimiter != DPE_BLANKS))
-		fields->err = add_field(fields, text ? text : empty, size);
+	while ((at = strchr(at, '"')) && at[1] == '"')
+		at += 2;
+	if (!at || strchr(after, at[1]))
+		return at;
+	/* Its writer may have forgotten to double this one. */
+	next = at + 1 + strcspn(at + 1, "\"\n");
+	return *next == '"' && strchr(after, next[1]) ? next : at;
 }
 
-int dpe_fields_split(struct dpe_fields *fields, const char *line,
+/* Add the field at @fields->end, and move that to what ends it. */
+static int take_field(struct dpe_fields *fields, const char *stops)
+{
+	const char *start = fields->end, *quote = NULL, *rest = start, *end;
+
+	if (*start == '"') {
+		quote = closing_quote(start + 1, fields->delimiter);
+		fields->unclosed = !quote;
+		rest = quote ? quote + 1 : start + strlen(start);
+	}
+	end = fields->end = rest + strcspn(rest, stops);
+	for (const char *c = rest; c < end; c++) {
+		if (*c == '#' && fields->remarks && c > fields->start &&
+		    fields->total + 1 >= fields->remarks &&
+		    strchr(" \t", c[-1])) {
+			fields->end = strchrnul(c, '\n');
+			end = c;
+		}
+	}
+	if (quote && rest + strspn(rest, " \t") >= end)
+		return add_field(fields, start + 1, quote - start - 1);
+	start += fields->unclosed;
+	return add_field(fields, start, end - start);
+}
+
+int dpe_fields_split(struct dpe_fields *fields, const char *record,
 		     char delimiter)
 {
-	/* libcsv knows one delimiter, so tabs among blanks are fed as spaces. */
-	const char *stops = delimiter == DPE_BLANKS ? "\t" : "";
+	bool spaced = delimiter == DPE_BLANKS;
+	const char stops[] = { delimiter, '\n', spaced ? '\t' : '\0', '\0' };
+	const char *padding = delimiter == '\t' ? " " : " \t";
 
 	fields->count = fields->total = fields->labels = 0;
 	fields->words = fields->values = 0;
 	fields->array.size = fields->text.size = 0;
-	fields->clean = false;
+	fields->clean = fields->unclosed = false;
 	fields->delimiter = delimiter;
-	csv_set_delim(&fields->csv, delimiter);
-	while (*line) {
-		size_t size = strcspn(line, stops);
+	for (fields->end = fields->start = record;; fields->end++) {
+		int err;
 
-		csv_parse(&fields->csv, size ? line : " ", size ? size : 1,
-			  on_field, NULL, fields);
-		if (csv_error(&fields->csv))
-			return dpe_no_memory();
-		line += size ? size : 1;
+		fields->end += strspn(fields->end, padding);
+		if (strchr("\n", *fields->end) && (spaced || !fields->total))
+			return 0;
+		err = take_field(fields, stops);
+		if (err || strchr("\n", *fields->end))
+			return err;
 	}
-	csv_fini(&fields->csv, on_field, NULL, fields);
-	fields->field = fields->array.data;
-	return fields->err;
+}
+
+static bool could_split(const char *record, char delimiter)
+{
+	const char *first = memchr(record, delimiter, strcspn(record, "\n"));
+
+	/* Tabs at the end of a line are mere blanks. */
+	if (first && delimiter == '\t')
+		return !strchr("\n", first[strspn(first, " \t")]);
+	return first || delimiter == DPE_BLANKS;
+}
+
+int dpe_fields_guess(struct dpe_fields *fields, const char *record,
+		     const char *delimiters, dpe_fields_score *score,
+		     const void *context)
+{
+	size_t best_score = 0;
+	char best = '\0';
+
+	for (; *delimiters; delimiters++) {
+		size_t points;
+		int err;
+
+		if (!could_split(record, *delimiters))
+			continue;
+		err = dpe_fields_split(fields, record, *delimiters);
+		if (err)
+			return err;
+		points = score(fields, context);
+		if (points > best_score) {
+			best_score = points;
+			best = *delimiters;
+		}
+	}
+	return best ? dpe_fields_split(fields, record, best) ?: best : 0;
+}
+
+bool dpe_take_sep_line(const char *line, char *delimiter)
+{
+	line += *line == '"';
+	if (strncmp(line, "sep=", 4) != 0 || !line[4] ||
+	    !strchr(DPE_DELIMITERS ":", line[4]) || !strchr("\"\n", line[5]))
+		return false;
+	*delimiter = line[4];
+	return true;
 }
