@@ -5,6 +5,11 @@
 # mark has its status and its seconds.
 
 exec 2>&1
+# The emulator translates a library anew at each address, and a locale is a dozen
+# files to open over 9p. Without both, a process starts in 60% of the time.
+echo 0 >/proc/sys/kernel/randomize_va_space
+export LC_ALL=C
+
 first=$1
 for suite; do
 	IFS=. read -r start _ </proc/uptime

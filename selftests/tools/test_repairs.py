@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 QEMU = Path(__file__).resolve().parents[2] / "tools/qemu"
-BOTH = ["stale-code.c", "stale-map.c"]
+ALL = ["stale-code.c", "stale-map.c", "spin.c"]
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +43,7 @@ def with_numbered_regions(source):
                                               MemTxAttrs c);
         hwaddr memory_region_section_get_iotlb(CPUState *a,
                                                MemoryRegionSection *b);""")
-    assert probe(source) == (BOTH, "")
+    assert probe(source) == (ALL, "")
 
 
 def test_debians_qemu_has_each_repair_that_it_needs(binary, source):
@@ -52,13 +52,13 @@ def test_debians_qemu_has_each_repair_that_it_needs(binary, source):
     assert words[0] == "stale-code.c" and not probe(source)[1]
     symbols = subprocess.check_output(["nm", binary], text=True)
     assert set(re.findall(r" __wrap_(\w+)$", symbols, re.MULTILINE)) == set(
-        words) - set(BOTH)
+        words) - set(ALL)
 
 
 def test_a_tlb_that_holds_its_regions_needs_no_repair(source):
     with_numbered_regions(source)
     edit(source, "**/*.[ch]", "iotlb_to_section|section_get_iotlb", "gone")
-    assert probe(source) == (["stale-code.c"], "")
+    assert probe(source) == (["stale-code.c", "spin.c"], "")
 
 
 @pytest.mark.parametrize("function, repair", [
@@ -68,12 +68,13 @@ def test_a_tlb_that_holds_its_regions_needs_no_repair(source):
     ("tb_phys_invalidate", "stale-code.c"),
     ("get_page_addr_code_hostp", "stale-code.c"),
     ("iotlb_to_section", "stale-map.c"),
-    ("memory_region_section_get_iotlb", "stale-map.c")])
+    ("memory_region_section_get_iotlb", "stale-map.c"),
+    ("cpu_exec", "spin.c")])
 def test_a_changed_function_leaves_its_repair_out(source, function, repair):
     with_numbered_regions(source)
     edit(source, "**/*.h", function + r"\(", r"\g<0>CPUState *first, ")
     kept, said = probe(source)
-    assert kept == [name for name in BOTH if name != repair]
+    assert kept == [name for name in ALL if name != repair]
     assert said.startswith(f"{repair} does not fit this QEMU")
 
 
