@@ -5,6 +5,9 @@
  * Errors: a function that returns int gives 0 or a count on success and a
  * negative errno on failure. dpe_last_error() then has one line for the user.
  *
+ * Notices: input that is used, but may not be what was meant, gets a line on
+ * standard error. dpe_set_notice_handler() sends it elsewhere.
+ *
  * Threads: a device and its matrices may be used from several threads at once,
  * as long as nothing is closed while in use.
  *
@@ -106,6 +109,19 @@ const char *dpe_version(void);
  * dpe_last_error() - describe this thread's latest failure in one line
  */
 const char *dpe_last_error(void);
+
+/**
+ * dpe_set_notice_handler() - take the notices about cells, costs and options
+ * @handler: gets each as one line, on the thread whose call caused it, and must
+ *	not call libdpe; NULL prints them on standard error, as at the start
+ * @context: its first argument
+ *
+ * A notice says, for example, that the drift clock has passed the last age that
+ * the cell has data for. The handler serves the whole process, so set it before
+ * other threads use libdpe. A matrix file's notices go to its reader's options.
+ */
+void dpe_set_notice_handler(void (*handler)(void *context, const char *line),
+			    void *context);
 
 /**
  * dpe_counter_name() - name a member of struct dpe_counters

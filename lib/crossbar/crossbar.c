@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The life of a crossbar, and its three commands. */
+#include "doubts.h"
 #include "wires.h"
 
 void dpe_xbar_use_simd(struct dpe_xbar *xbar, enum dpe_simd simd)
@@ -35,6 +36,7 @@ struct dpe_xbar *dpe_xbar_create(const struct dpe_xbar_config *config)
 		free(xbar);
 		return NULL;
 	}
+	dpe_xbar_doubt_options(config);
 	xbar->epoch = 1;
 	dpe_xbar_gauss_init(&xbar->gauss);
 	dpe_xbar_use_simd(xbar, dpe_simd_best());
@@ -119,6 +121,13 @@ int dpe_xbar_program(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
 	return 0;
 }
 
+/* One notice serves for the life of the crossbar. */
+static void check_age(struct dpe_xbar *xbar, u64 age)
+{
+	if (!xbar->outlived)
+		xbar->outlived = dpe_xbar_doubt_age(&xbar->config, age);
+}
+
 int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job)
 {
 	struct xbar_tile *tile;
@@ -133,6 +142,8 @@ int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job)
 
 		if (err)
 			return err;
+		if (tile->levels)
+			check_age(xbar, xbar->clock - tile->written_at);
 	}
 	job->scratch = &xbar->scratch;
 	job->first = tile->reads;
@@ -226,6 +237,8 @@ static int inject_everywhere(struct dpe_xbar *xbar, u32 fault, u64 value)
 		if (value > UINT64_MAX - xbar->clock)
 			return -EINVAL;
 		xbar->clock += value;
+		/* Smaller steps add up, which shows when a tile is read. */
+		check_age(xbar, value);
 		return 0;
 	case DPE_HW_FAULT_CLEAR_PLACED:
 		if (value)

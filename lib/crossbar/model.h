@@ -164,6 +164,7 @@ struct xbar_kernels {
  * @config: its options, with the rates as last injected
  * @kernels: the fastest that the CPU has
  * @clock: the drift clock, in seconds
+ * @outlived: an age past the cell's data has had its notice
  * @epoch: counts the injections that can change any tile's image, from 1
  * @tiles: the tiles
  * @wires: NULL until the first circuit is solved
@@ -174,6 +175,7 @@ struct dpe_xbar {
 	struct dpe_xbar_config config;
 	const struct xbar_kernels *kernels;
 	u64 clock;
+	bool outlived;
 	u64 epoch;
 	struct xbar_tile *tiles;
 	struct xbar_wires *wires;

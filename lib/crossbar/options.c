@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "text.h"
-#include "text/number.h"
+#include "text/units.h"
 #include "wires.h"
 
 /* A cell takes up to 9 bytes once used, and a guest may use them all. */
@@ -171,13 +171,21 @@ static int set_cell(struct dpe_xbar_config *config, const char *name,
 	return 0;
 }
 
+static enum dpe_quantity quantity_of(const struct xbar_option *option)
+{
+	if (option->offset == AT(g_min) || option->offset == AT(g_max))
+		return DPE_CONDUCTANCE;
+	return option->offset == AT(wire_ohms) ? DPE_RESISTANCE : DPE_UNITLESS;
+}
+
 static int set_option(struct dpe_xbar_config *config,
 		      const struct xbar_option *option, const char *text,
 		      struct dpe_xbar_error *error)
 {
 	bool real = option->type == TYPE_REAL;
 	union option_value value;
-	bool parsed = real ? dpe_parse_real(text, &value.real) :
+	bool parsed = real ? dpe_parse_quantity(text, quantity_of(option),
+						&value.real) :
 			     parse_whole(text, &value.whole);
 
 	if (!parsed || !in_range(option, value))

@@ -1,197 +1,205 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <math.h>
-#include <stdio.h>
 
-#include "columns.h"
+#include "header.h"
+#include "notice.h"
 
-/* Lines that may come before the header. */
-#define MAX_TITLE 1000
+#define MICRO 1e6
 
-/* Return: the unit, if @text names @column as "Read sigma (uS)" does; or NULL. */
-static const char *match(const char *text, const struct dpe_column *column)
+/* Return: whether the record, which opens as a comment does, is a row. */
+static bool judge_comment(struct dpe_columns *table)
 {
-	for (const char *name = column->name; *name; name++)
-		if (*name == '_')
-			text += *text && strchr("_-. ", *text);
-		else if ((*text++ | 0x20) != *name)
-			return NULL;
-	text += strspn(text, " ");
-	return strchr("([", *text) ? text : NULL;
-}
-
-static bool unit_fits(const char *unit, const struct dpe_column *column)
-{
-	char name[DPE_NUMBER_SIZE];
-
-	return !*unit || (sscanf(unit + 1, "%31[^])]", name) == 1 &&
-			  dpe_is_one_of(name, column->units));
-}
-
-/* Return: the first field from @i on that names @column, or their count. */
-static size_t find(const struct dpe_fields *fields, size_t i,
-		   const struct dpe_column *column)
-{
-	while (i < fields->count && !match(dpe_field_text(fields, i), column))
-		i++;
-	return i;
-}
-
-static size_t count_named(const struct dpe_fields *fields, const void *wanted)
-{
-	size_t named = 0;
+	struct dpe_sheet *sheet = &table->sheet;
+	size_t lacking = dpe_count_needed(table, false);
+	bool first_is_used = false;
 
 	for (size_t c = 0; c < DPE_MAX_NAMED; c++)
-		named += find(fields, 0,
-			      (const struct dpe_column *)wanted + c) <
-			 fields->count;
-	return named;
+		first_is_used |= !table->places[c].at;
+	/* The label "% max" */
+	if (!sheet->hashed && !first_is_used && !lacking)
+		return true;
+	if (!table->quiet && lacking <= first_is_used &&
+	    dpe_count_needed(table, true) &&
+	    sheet->fields.count == table->width) {
+		dpe_notice(
+			"%s: skipped line %u, a comment that looks like a row, and any more like it",
+			sheet->path, sheet->line);
+		table->quiet = true;
+	}
+	return false;
 }
 
-/* The header is the first line that names the most columns, however split. */
-static int find_header(struct dpe_columns *table)
+/* Return: 1 if the record is a row, whose fields are then split. */
+static int judge_record(struct dpe_columns *table)
 {
-	struct dpe_sheet *sheet = &table->sheet, best = *sheet;
-	size_t best_score = 0;
+	struct dpe_sheet *sheet = &table->sheet;
+	int ret = table->at_top ? dpe_header_take_units(table) : 0;
 
-	while (dpe_sheet_next(sheet) && sheet->line <= MAX_TITLE) {
-		/* numpy.savetxt() makes a comment of the header. */
-		int ret = dpe_fields_guess(&sheet->fields,
-					   sheet->record + sheet->comment,
-					   DPE_DELIMITERS, count_named,
-					   table->wanted);
-		/* But a comment above the header may describe it. */
-		size_t score = 2 * count_named(&sheet->fields, table->wanted) +
-			       !sheet->comment;
-
-		if (ret < 0)
-			return ret;
-		if (ret && score > best_score) {
-			best_score = score;
-			best = *sheet;
-			table->delimiter = (char)ret;
-		}
-	}
-	if (!best_score)
-		return dpe_malformed("no line has the header %s", table->usual);
-	best.fields = sheet->fields;
-	*sheet = best;
-	return dpe_fields_split(&sheet->fields, sheet->record + sheet->comment,
-				table->delimiter);
+	if (ret)
+		return ret < 0 ? ret : 0;
+	ret = dpe_fields_split(&sheet->fields, sheet->record, table->delimiter);
+	if (ret || (sheet->comment && !judge_comment(table)))
+		return ret;
+	ret = dpe_sheet_take(sheet);
+	if (ret || !sheet->fields.count)
+		return ret;
+	ret = dpe_count_needed(table, true) ? 0 : dpe_header_take_again(table);
+	if (ret)
+		return ret < 0 ? ret : 0;
+	table->at_top = false;
+	return 1;
 }
 
-static int read_header(struct dpe_columns *table)
+static int next_row(struct dpe_columns *table)
 {
-	const struct dpe_fields *fields = &table->sheet.fields;
-	unsigned int line = table->sheet.line;
+	int ret = 0;
 
-	table->width = fields->count;
-	for (size_t c = 0; c < DPE_MAX_NAMED; c++) {
-		const struct dpe_column *column = &table->wanted[c];
-		size_t at = table->at[c] = find(fields, 0, column);
-		const char *unit = match(dpe_field_text(fields, at), column);
-
-		if (!unit)
-			return dpe_bad_line(
-				line,
-				"the column %s is missing; the header is %s",
-				column->name, table->usual);
-		if (find(fields, at + 1, column) < fields->count)
-			return dpe_bad_line(line, "the column %s comes twice",
-					    column->name);
-		if (!unit_fits(unit, column))
-			return dpe_bad_line(line, "%s must be in %.*s, not %s",
-					    column->name,
-					    (int)strcspn(column->units, " "),
-					    column->units, dpe_show(unit));
-	}
-	return dpe_sheet_take(&table->sheet);
-}
-
-/* Skip empty lines and comments, and the header where files were joined. */
-static int next_row(const struct dpe_columns *table, struct dpe_sheet *sheet)
-{
-	while (dpe_sheet_next(sheet)) {
-		bool header = true;
-		int err;
-
-		if (sheet->hashed)
-			continue;
-		err = dpe_fields_split(&sheet->fields, sheet->record, table->delimiter) ?:
-			      dpe_sheet_take(sheet);
-		for (size_t c = 0; header && c < DPE_MAX_NAMED; c++) {
-			const char *unit = match(dpe_field_text(&sheet->fields,
-								table->at[c]),
-						 &table->wanted[c]);
-
-			header = unit && unit_fits(unit, &table->wanted[c]);
-		}
-		if (err || (sheet->fields.count && !header))
-			return err ?: 1;
-	}
-	return 0;
+	while (!ret && dpe_sheet_next(&table->sheet))
+		ret = judge_record(table);
+	return ret;
 }
 
 int dpe_columns_start(struct dpe_columns *table)
 {
-	int err = find_header(table) ?: read_header(table);
-	struct dpe_sheet ahead = table->sheet;
+	int err = dpe_header_find(table);
+	struct dpe_columns ahead = *table;
 	struct dpe_number number;
+	int ret = 0;
 
 	/* The first number that shows the decimal mark sets it. */
-	while (!err && !table->mark && next_row(table, &ahead) > 0)
+	ahead.quiet = true;
+	ahead.sheet.fields =
+		(struct dpe_fields){ .remarks = table->sheet.fields.remarks };
+	while (!err && !table->mark && (ret = next_row(&ahead)) > 0)
 		for (size_t c = 0; !table->mark && c < DPE_MAX_NAMED; c++)
-			if (dpe_scan_number(dpe_field_text(&ahead.fields,
-							   table->at[c]),
-					    0, &number) &&
+			if (dpe_is_measured(&ahead, c) &&
+			    dpe_scan_number(dpe_columns_text(&ahead, c), 0,
+					    &number) &&
 			    !number.maybe_grouped)
 				table->mark = number.mark;
-	table->sheet.fields = ahead.fields;
+	dpe_fields_free(&ahead.sheet.fields);
+	return ret < 0 ? ret : err;
+}
+
+/* A "unit" may also be the device under test, such as 3 or A12. */
+static bool is_serial_number(const char *text)
+{
+	size_t length = strlen(text);
+
+	return dpe_is_digit(text[length - 1]) && !strpbrk(text, "/^*") &&
+	       !strstr(text, "e-") && !strstr(text, "E-");
+}
+
+/* Settle @units by what the header and this row's columns of units say. */
+static int read_units(const struct dpe_columns *table, struct dpe_unit *units)
+{
+	const struct dpe_fields *fields = &table->sheet.fields;
+	const char *common = dpe_field_text(fields, table->unit_at);
+	unsigned int takers = *common ? dpe_unit_takers(table, common) : 0;
+	int err = 0;
+
+	if (!takers && !dpe_is_no_unit(common) && !is_serial_number(common))
+		return dpe_bad_line(
+			table->sheet.line,
+			"'%s' is no unit for this table; use one such as %s, or rename the column",
+			dpe_show(common), dpe_unit_examples(DPE_CONDUCTANCE));
+	for (size_t c = 0; !err && c < DPE_MAX_NAMED; c++) {
+		const struct dpe_place *place = &table->places[c];
+
+		units[c] = place->unit;
+		if (dpe_is_measured(table, c))
+			err = dpe_apply_unit(
+				table, c,
+				place->unit_at == DPE_NOWHERE &&
+						(takers >> c & 1) ?
+					common :
+					dpe_field_text(fields, place->unit_at),
+				&units[c]);
+		if (!units[c].quantity)
+			units[c] = place->titled;
+	}
 	return err;
 }
 
-static int read_value(const struct dpe_columns *table, size_t c, double *value)
+/* Return: what is wrong with how @number is written, or NULL. */
+static const char *misspelling(const struct dpe_columns *table,
+			       const struct dpe_number *number)
 {
-	const struct dpe_column *column = &table->wanted[c];
-	const char *text = dpe_field_text(&table->sheet.fields, table->at[c]);
-	struct dpe_number number;
-	size_t length = dpe_scan_number(text, 0, &number);
 	char mark = table->mark ?: '.';
-	bool foreign = number.mark && number.mark != mark;
-	const char *fault;
+	bool foreign = number->mark && number->mark != mark;
 
-	if (!*text)
-		return dpe_bad_line(table->sheet.line, "%s has no value",
-				    column->name);
-	if (foreign && number.maybe_grouped)
-		dpe_scan_number(text, 3, &number);
-	*value = number.value;
-	if (text[length] || !isfinite(*value) || number.separator == mark ||
-	    (foreign && !number.maybe_grouped))
-		fault = mark == ',' ? "is no number with a decimal comma" :
-				      "is no number";
+	if (number->separator == mark || (foreign && !number->maybe_grouped))
+		return mark == ',' ? "is no number with a decimal comma" :
+				     "is no number with a decimal point";
 	/* Semicolons are the habit of locales that group with a point. */
-	else if (!table->mark && number.mark &&
-		 (foreign || table->delimiter == ';'))
-		fault = "may have decimals or thousands; write it with a fourth decimal, or no separator";
-	else if (*value < 0 && !column->may_be_negative)
-		fault = "is negative";
-	else
-		return 0;
-	return dpe_bad_line(table->sheet.line, "%s '%s' %s", column->name,
-			    dpe_show(text), fault);
+	if (!table->mark && number->mark &&
+	    (foreign || table->delimiter == ';'))
+		return "may have decimals or thousands; write it with a fourth decimal, or no separator";
+	return NULL;
+}
+
+/* Return: what is wrong with @text, or NULL. Its own unit goes before @unit. */
+static const char *convert(struct dpe_columns *table,
+			   const struct dpe_column *column, const char *text,
+			   struct dpe_unit unit, double *value)
+{
+	struct dpe_number number;
+	const char *rest = dpe_scan_amount(text, &number);
+	const char *fault = misspelling(table, &number);
+	bool thousands = table->mark && number.mark &&
+			 number.mark != table->mark;
+
+	if (!rest)
+		return "is no number";
+	if (*rest && !dpe_column_unit(column, rest, &unit))
+		return "is no number, or has a unit that this column cannot have";
+	if (fault)
+		return fault;
+	if (!unit.quantity) {
+		unit = (struct dpe_unit){ column->quantity, 0, 1 };
+		table->assumed |= column->quantity != DPE_TIME;
+	}
+	if (thousands || unit.exponent)
+		dpe_scan_number(text, unit.exponent + 3 * thousands, &number);
+	*value = number.value * unit.factor;
+	if (!isfinite(*value))
+		return "is no number";
+	if (unit.quantity != DPE_RESISTANCE)
+		return *value < 0 && !column->may_be_negative ? "is negative" :
+								NULL;
+	*value = MICRO / *value;
+	return *value > 0 && isfinite(*value) ? NULL :
+						"is no resistance above 0";
 }
 
 int dpe_columns_next(struct dpe_columns *table, double *values)
 {
 	struct dpe_sheet *sheet = &table->sheet;
-	int ret = next_row(table, sheet);
+	struct dpe_unit units[DPE_MAX_NAMED] = {};
+	int ret = next_row(table);
 
+	if (ret <= 0)
+		return ret;
 	/* Decimal commas between commas would shift the columns unseen. */
-	if (ret > 0 && sheet->fields.count > table->width)
+	if (sheet->fields.count > table->width)
 		return dpe_bad_line(sheet->line,
 				    "%zu fields, but the header has %zu",
 				    sheet->fields.count, table->width);
-	for (size_t c = 0; ret > 0 && c < DPE_MAX_NAMED; c++)
-		ret = read_value(table, c, &values[c]) ?: 1;
-	return ret;
+	ret = read_units(table, units);
+	for (size_t c = 0; !ret && c < DPE_MAX_NAMED; c++) {
+		const struct dpe_column *column = &table->wanted[c];
+		const char *text = dpe_columns_text(table, c), *fault = NULL;
+
+		values[c] = 0;
+		if (dpe_columns_has(table, c) && !*text)
+			return dpe_bad_line(sheet->line, "%s has no value",
+					    column->name);
+		if (dpe_is_measured(table, c))
+			fault = convert(table, column, text, units[c],
+					&values[c]);
+		if (fault)
+			ret = dpe_bad_line(sheet->line, "%s '%s' %s",
+					   column->name, dpe_show(text), fault);
+	}
+	return ret ?: 1;
 }

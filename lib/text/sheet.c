@@ -71,6 +71,7 @@ int dpe_sheet_open(struct dpe_sheet *sheet, const char *path,
 	dpe_lines_free(&lines);
 	sheet->record = sheet->next = sheet->text.data;
 	sheet->line = 1;
+	sheet->path = path;
 	return err;
 }
 

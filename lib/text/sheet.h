@@ -8,6 +8,7 @@
 
 /**
  * struct dpe_sheet - a text, and a place in it; start it zeroed
+ * @path: the caller's name for the file
  * @text: all its lines in UTF-8, with typeset blanks and quotes made plain
  * @record: the current record
  * @line: the line that it starts on, from 1
@@ -17,6 +18,7 @@
  * @fields: for the caller to split the record into
  */
 struct dpe_sheet {
+	const char *path;
 	struct dpe_buffer text;
 	const char *record;
 	unsigned int line;

@@ -104,7 +104,7 @@ bad_table() {
 
 @test "a table is read as people type and save it" {
 	for text in 'adc_pj 2.5' 'adc_pj = 2.5 # mine\n' '"ADC_pJ","2.5",,\r\n,,\r\n' \
-		'\xef\xbb\xbfadc_pj;2,5\r' 'adc_pj\t25e-1\n' 'adc_pj: +2.50\n' \
+		'\xef\xbb\xbfadc_pj;2,5\r' 'adc_pj\t25e-1\n' 'adc_pj: +2.50\n' 'adc_pj: ,25e1\n' \
 		'My chip\n\nName;Value;Note\nadc_pj;2,5;a, b\n' 'sep=;\nname;value\nadc_pj;2.5\n' \
 		',value,name\n0,2.5,adc_pj\n'; do
 		same "$text: $(figure adc_pj "$text")" "$text: 2.5"
@@ -119,8 +119,8 @@ bad_table() {
 	bad_table "line 1: 'adc' is no figure" 'adc,2\ndac_pj,1\n'
 	bad_table 'line 3: adc_pj is on line 1 already' 'adc_pj,1\n\nadc_pj,2\n'
 	bad_table 'line 1: adc_pj has no value' 'adc_pj,\n'
-	bad_table "line 1: adc_pj is '2pJ'; it must be a plain number" 'adc_pj,2pJ\n'
-	bad_table "line 1: 'nJ' follows the value" 'write_pj 2 nJ\n'
+	bad_table "line 1: adc_pj is 'two'; it must be a number" 'adc_pj,two\n'
+	bad_table "line 1: 'nW' follows the value" 'write_pj 2 nW\n'
 	bad_table "line 1: '56' follows the value" 'adc_pj,1,56\n'
 	bad_table "line 2: '56' follows the value" 'name,value,meaning\nadc_pj,1,56\n'
 	bad_table "line 1: the comma in '1,640' could mark" 'tile_um2;1,640\n'

@@ -12,6 +12,7 @@ FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=60 \
 
 $(B)/fuzz_options: $(call objects,lib/crossbar/*.c lib/libdpe/codec_spec.c)
 $(B)/fuzz_cell: $(call objects,lib/crossbar/*.c)
+$(B)/fuzz_readings: $(call objects,lib/crossbar/*.c lib/libdpe/readings.c)
 $(B)/fuzz_cost: $(call objects,lib/libdpe/cost/table.c lib/libdpe/cost/figures.c)
 $(B)/fuzz_%: $(B)/obj/selftests/fuzz/fuzz_%.o \
 		$(call objects,selftests/fuzz/file.c lib/libdpe/error.c \

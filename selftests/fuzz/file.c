@@ -82,6 +82,11 @@ static void read_all(struct dpe_reader *reader,
 		assert(rows == dpe_reader_rows(reader));
 }
 
+__attribute__((constructor)) static void check_notices(void)
+{
+	dpe_set_notice_handler(check_line, NULL);
+}
+
 const char *fuzz_path(const uint8_t *data, size_t size)
 {
 	static char path[32];

@@ -45,6 +45,15 @@ TABLES = [
     'sep=;\r\n;"Age (s)";Target [\u00b5S];Mean;Read sigma;Sigma\r\n'
     'a;86.400;9;9,5;0;"0,25"\r\n"b\nc";86.400;1 000,5;1e3;1;2\r\n;;\r\n#',
     "# age target mean sigma read_sigma\n1 1 \u22121 0 0\n\n1\t2  2 0 0\n#",
+    "units: nS\ntarget (k\u03a9),mean_mS,sigma,unit,age,age_unit\n"
+    "-,mS,,,h\n50,.02,9 uS,S,1,h\n% a\n9,.1,3,A1,60min # b\n#",
+]
+READINGS = [
+    "level,age (s),resistance (kOhm)\n"
+    + "0,0,90\n1,0,5\n0,9,80\n1,9,6\n" * 2 + "#",
+    "# target conductance\n# uS nS\n1 900\n1 1.1uS\n5 5e3\n5 -1\n#",
+    "Wafer\nlevel;conductance;unit\n" + "HRS;1,5;uS\n" * 20
+    + "HRS;1.000;G0\nconductance;level\n90;LRS\n91;LRS\n#",
 ]
 SEEDS = {
     "npy": [saved(np.save, array) for array in (
@@ -69,10 +78,15 @@ SEEDS = {
         b"program-sigma=0.01,read-sigma=1e-3,stuck-low=.1,stuck-high=0",
         b"shorts=0.002,drift=0.05,l1-errors=2,hamming-errors=1",
         b"cell=pcm,wire-ohms=0.35,adc-sigma=0.2,levels=7",
-        b"cell=ideal,g-min=2.5,g-max=1e2,wire-ohms=5,rows=16"],
+        b"cell=ideal,g-min=2.5,g-max=.1mS,wire-ohms=5,rows=16"],
     "cell": [table.encode(encoding) for table in TABLES
              for encoding in ("utf-8-sig", "utf-16")],
+    "readings": [table.encode(encoding) for table in READINGS
+                 for encoding in ("utf-8", "utf-16")],
+    "fields": [b'1,234.5e-3;"a ""b"" c" d;0.2 mS\t(k\xe2\x84\xa6)|\xb5S #x',
+               *(text.encode() for text in TEXTS)],
     "cost": [b"name,value,meaning\nadc_pj,1.56,a conversion\nadc_bits,8,\n#",
+             b"name;value (fJ);unit\nadc_fj;2 fJ;fJ/op\nread (us);1;us\n#",
              b"Title\n;Name;Value\n0;dac_pj;0,5\n#",
              b"read_ns = 1e2 # a remark\nwrite_pj 300\n#"],
 }

@@ -7,19 +7,32 @@ OPTIONS = "dac-bits=8,cell=my cells/a.csv"
 HEADER = "age;target;mean;sigma;read_sigma\r\n"
 
 
-def dpe_vm(directory: Path, table: str) -> "subprocess.CompletedProcess[str]":
+def dpe_vm(directory: Path, table: str,
+           *options: str) -> "subprocess.CompletedProcess[str]":
     (directory / "my cells").mkdir()
     (directory / "my cells/a.csv").write_text(HEADER + table)
     (directory / "w.txt").write_text("0 1 2 3\n")
     return subprocess.run(
         ["dpe-vm", "--timeout", "300", "--device", OPTIONS, "--", "dpectl",
-         "raw", "--upload", "w.txt", "-", "--encoded", "--code", "none"],
+         "raw", "--upload", "w.txt", "-", "--encoded", "--code", "none",
+         *options],
         cwd=directory, input="100\n", capture_output=True, text=True)
 
 
 def test_table_by_relative_path(tmp_path: Path) -> None:
     vm = dpe_vm(tmp_path, "0;10;12,5;0;0\r\n0;40;36,5;0;0\r\n")
     assert (vm.returncode, vm.stdout) == (0, "125 205 285 365\n"), vm.stderr
+
+
+def test_units_and_the_devices_notices(tmp_path: Path) -> None:
+    vm = dpe_vm(tmp_path, "h;mS;mS;;\r\n2;10;12,5;0;0\r\n2;40;36,5;0;0\r\n",
+                "--age", "7201")
+    assert (vm.returncode, vm.stdout) == (0, "125 205 285 365\n"), vm.stderr
+    assert [line.split(";")[0] for line in vm.stderr.splitlines()
+            if "a.csv" in line] == [
+        "dpe-vm: my cells/a.csv: the range is 10000 to 40000 uS, far above "
+        "that of any usual cell",
+        "dpe-vm: cell my cells/a.csv has no data past an age of 7200 s"]
 
 
 def test_bad_table_gets_one_line(tmp_path: Path) -> None:

@@ -3,7 +3,7 @@
 # The peers (ISA-L, libfec, OpenBLAS) are linked here and nowhere else.
 
 BENCH := $(B)/bench
-BENCH_PROGRAMS := $(addprefix $(BENCH)/,codec simulator reads cells driver stretch)
+BENCH_PROGRAMS := $(addprefix $(BENCH)/,codec simulator reads cells readings driver stretch)
 BENCH_OBJS := $(call objects,tools/bench/bench.c tools/bench/product.c tools/demo/network.c)
 
 $(BENCH)/codec: BENCH_LIBS := -lisal -lfec
@@ -34,6 +34,7 @@ bench: setup-bench ## measure speed beside the peers; wants an idle machine
 	$(Q)$(BENCH)/simulator $(DEMO)
 	$(Q)$(BENCH)/reads $(DEMO)
 	$(Q)OPENBLAS_NUM_THREADS=1 $(BENCH)/cells /usr/bin/python3 selftests/python/circuits.py
+	$(Q)$(BENCH)/readings
 	$(Q)$(BENCH)/stretch $(DEMO)
 	$(Q)tools/bench/cores $(DEMO)
 	$(Q)$(MAKE) bench-torch PARTS=speed

@@ -5,7 +5,7 @@
 
 #include "bars.h"
 #include "dpectl.h"
-#include "text/printable.h"
+#include "plot.h"
 
 /* Sizes in pixels */
 #define MARGIN 16
@@ -29,19 +29,6 @@ struct canvas {
 static double text_width(const char *text)
 {
 	return (double)strlen(text) * LETTER;
-}
-
-/* A name may be a path, which can hold anything. */
-static void put_text(FILE *out, double x, double y, const char *attributes,
-		     const char *text)
-{
-	char *copy = dpe_make_printable(must_have(strdup(text)));
-
-	fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
-	for (const char *at = copy; *at; at++)
-		fprintf(out, strchr("<>&", *at) ? "&#%d;" : "%c", *at);
-	free(copy);
-	fputs("</text>\n", out);
 }
 
 /* Okabe and Ito's colours, paler each time that they come round again. */
@@ -102,10 +89,10 @@ static void put_mark(const struct canvas *canvas, size_t index)
 	fprintf(canvas->out,
 		"<path d=\"M%.1f %.1fV%.1f\" stroke=\"#444\" stroke-dasharray=\"4 3\"/>\n",
 		x, canvas->top - 4, y);
-	put_text(canvas->out, leftwards ? x - 4 : x + 4, y,
-		 leftwards ? "font-size=\"11\" text-anchor=\"end\"" :
-			     "font-size=\"11\"",
-		 text);
+	write_svg_text(canvas->out, leftwards ? x - 4 : x + 4, y,
+		       leftwards ? "font-size=\"11\" text-anchor=\"end\"" :
+				   "font-size=\"11\"",
+		       text);
 }
 
 static void put_panel(const struct canvas *canvas, size_t index)
@@ -115,8 +102,8 @@ static void put_panel(const struct canvas *canvas, size_t index)
 	double x = panel_left(canvas, index);
 	double scale = panel_scale(canvas, index);
 
-	put_text(canvas->out, x, canvas->top - GROUP_GAP,
-		 "font-weight=\"bold\"", panel->label);
+	write_svg_text(canvas->out, x, canvas->top - GROUP_GAP,
+		       "font-weight=\"bold\"", panel->label);
 	for (size_t i = 0; i < plot->points * plot->lines; i++) {
 		size_t line = i % plot->lines;
 		double y = group_top(canvas, i / plot->lines) +
@@ -127,7 +114,7 @@ static void put_panel(const struct canvas *canvas, size_t index)
 
 		format_value(text, sizeof(text), value);
 		put_bar(canvas->out, line, x, y, length);
-		put_text(
+		write_svg_text(
 			canvas->out, x + length + 4, y + BAR - 4,
 			"font-size=\"11\" stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"",
 			isnan(value) ? canvas->bars->gap : text);
@@ -148,8 +135,8 @@ static double put_legend(FILE *out, const struct plot *plot, double width)
 		}
 		if (out) {
 			put_bar(out, line, x, y, BAR - 2);
-			put_text(out, x + BAR + 2, y + BAR - 4, "",
-				 plot->names[line]);
+			write_svg_text(out, x + BAR + 2, y + BAR - 4, "",
+				       plot->names[line]);
 		}
 		x += entry;
 	}
@@ -177,14 +164,15 @@ void write_bars(const struct bars *bars, FILE *out)
 		width, height, width);
 	fprintf(out, "<path d=\"M0 0H%.0fV%.0fH0z\" fill=\"#fff\"/>\n", width,
 		height);
-	put_text(out, MARGIN, MARGIN + 8, "", plot->title);
+	write_svg_text(out, MARGIN, MARGIN + 8, "", plot->title);
 	put_legend(out, plot, width);
-	put_text(out, MARGIN, canvas.top - GROUP_GAP, "font-weight=\"bold\"",
-		 plot->x_label);
+	write_svg_text(out, MARGIN, canvas.top - GROUP_GAP,
+		       "font-weight=\"bold\"", plot->x_label);
 	for (size_t i = 0; i < plot->points; i++)
-		put_text(out, MARGIN,
-			 group_top(&canvas, i) + canvas.group_height / 2 - 2,
-			 "", bars->groups[i]);
+		write_svg_text(out, MARGIN,
+			       group_top(&canvas, i) + canvas.group_height / 2 -
+				       2,
+			       "", bars->groups[i]);
 	for (size_t i = 0; i < bars->mark_count; i++)
 		put_mark(&canvas, i);
 	for (size_t i = 0; i < plot->panel_count; i++)

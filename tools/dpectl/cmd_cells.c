@@ -5,12 +5,14 @@
 #include "crossbar/crossbar.h"
 #include "plot.h"
 #include "plot_file.h"
+#include "plot_fit.h"
 #include "report.h"
 
 #define MAX_LEVELS 256
 
 static struct plot_file plot_file = PLOT_FILE_CLOSED;
 static uint32_t levels = 4;
+static const char *readings;
 
 static void report_kind(struct json_object *parent,
 			const struct dpe_xbar_cell *cell)
@@ -47,11 +49,18 @@ static void print_table(const struct dpe_xbar_cell *cell)
 	}
 }
 
-static void report_table(const struct dpe_xbar_cell *cell)
+/* Here and below, @fit is NULL unless the cell comes from readings. */
+static void report_table(const struct dpe_xbar_cell *cell,
+			 const struct dpe_fit *fit)
 {
 	struct json_object *report = report_new(), *table;
 
 	report_kind(report, cell);
+	if (fit) {
+		report_uint(report, "readings", fit->count);
+		report_uint(report, "outliers", fit->outliers);
+		report_real(report, "expected_outliers", fit->expected, 3);
+	}
 	table = report_list(report, "table");
 	for (size_t i = 0; i < cell->count; i++) {
 		const struct dpe_xbar_point *point = &cell->points[i];
@@ -62,6 +71,10 @@ static void report_table(const struct dpe_xbar_cell *cell)
 		report_real(row, "mean", point->mean, DBL_DIG);
 		report_real(row, "sigma", point->sigma, DBL_DIG);
 		report_real(row, "read_sigma", point->read_sigma, DBL_DIG);
+		if (fit) {
+			report_uint(row, "readings", fit->points[i].readings);
+			report_uint(row, "outliers", fit->points[i].outliers);
+		}
 	}
 	report_print(report);
 }
@@ -116,15 +129,46 @@ static void draw_cell(const struct dpe_xbar_cell *cell, FILE *out)
 	free(means);
 }
 
-static int plot_cell(const struct dpe_xbar_cell *cell)
+static int plot_cell(const struct dpe_xbar_cell *cell,
+		     const struct dpe_fit *fit)
 {
 	int status = open_plot_file(&plot_file);
 
 	if (!status) {
-		draw_cell(cell, plot_file.stream);
+		if (fit)
+			draw_fit(fit, plot_file.stream);
+		else
+			draw_cell(cell, plot_file.stream);
 		status = commit_plot_file(&plot_file);
 	}
 	close_plot_file(&plot_file);
+	return status;
+}
+
+static int show_cell(const struct dpe_xbar_cell *cell,
+		     const struct dpe_fit *fit)
+{
+	int status = plot_file.path ? plot_cell(cell, fit) : EXIT_DONE;
+
+	if (!status && globals.json)
+		report_table(cell, fit);
+	else if (!status && (fit || !plot_file.path || report_is_csv()))
+		print_table(cell);
+	return status;
+}
+
+static int show_readings(void)
+{
+	const char *path = strcmp(readings, "-") ? readings : "/dev/stdin";
+	struct dpe_fit fit;
+	int status = dpe_fit_readings(path, &fit) ? fail_libdpe() :
+						    show_cell(fit.cell, &fit);
+
+	/* Any that do have had their notice. */
+	if (!status && !fit.outliers && !globals.json)
+		note("%s: 0 of %zu readings lie over %d deviations from the mean",
+		     path, fit.count, DPE_CELL_OUTLIER_SIGMAS);
+	dpe_fit_free(&fit);
 	return status;
 }
 
@@ -134,6 +178,11 @@ static int cells(char **args)
 	struct dpe_xbar_error error;
 	int status;
 
+	if (readings && (args[0] || option_given("levels")))
+		return fail_usage(
+			"--from-readings takes the cell and its levels from its own file");
+	if (readings)
+		return show_readings();
 	if (option_given("levels") && !plot_file.path)
 		return fail_usage("--levels goes with --plot");
 	if (!args[0] && plot_file.path)
@@ -142,19 +191,17 @@ static int cells(char **args)
 		return list_kinds();
 	if (dpe_xbar_cell_open(args[0], &cell, &error))
 		return fail("%s", error.text);
-	status = plot_file.path ? plot_cell(cell) : EXIT_DONE;
-	if (!status && globals.json)
-		report_table(cell);
-	else if (!status && (!plot_file.path || report_is_csv()))
-		print_table(cell);
+	status = show_cell(cell, NULL);
 	dpe_xbar_cell_free(cell);
 	return status;
 }
 
 static const struct cli_option options[] = {
+	OPT_STRING(0, "from-readings", "FILE", &readings,
+		   "fit a table to raw readings, and print it"),
 	OPT_STRING(
 		0, "plot", "FILE", &plot_file.path,
-		"draw the cell's levels and their spread by age, in an .svg file"),
+		"draw the cell's levels and their spread by age, or the readings under their fit, in an .svg file"),
 	OPT_NUMBER(0, "levels", "Q", &levels, 2, MAX_LEVELS,
 		   "levels to draw (default: 4)"),
 	OPT_GROUP(table_options),
@@ -163,17 +210,21 @@ static const struct cli_option options[] = {
 
 const struct command cmd_cells = {
 	.name = "cells",
-	.usage = "[KIND | FILE] [--plot FILE] [OPTION]...",
-	.summary = "list the kinds of cell, or print or plot one",
+	.usage =
+		"[KIND | FILE | --from-readings FILE] [--plot FILE] [OPTION]...",
+	.summary = "list the kinds of cell, or print, fit or plot one",
 	.description =
 		"List the kinds that the device option cell= takes, each with its range in microsiemens, the last age in seconds that it has figures for, and their source.\n"
 		"Given a KIND, print its table as CSV, to start your own from. Given a FILE, check that table and print it as it was understood. For each age and target conductance, a table has the cells' mean, their deviation, and the deviation that each read adds.\n"
+		"With --from-readings, FILE has a row for each reading, with the columns level or target, conductance or resistance, and optionally age. Units may be given, as in 'resistance (kOhm)'. A line on standard error says how many readings lie far outside the fitted Gaussians, as the model leaves those out.\n"
 		"The built-in figures fit the bulk of measured distributions. They have no tails and no stuck cells, and say nothing of very rare errors on silicon.\n",
-	.examples = "dpectl cells\n"
-		    "dpectl cells pcm --plot pcm.svg\n"
-		    "dpectl cells pcm > mine.csv\n"
-		    "# After editing it\n"
-		    "dpectl -d sim:cell=mine.csv matmul w.npy x.npy\n",
+	.examples =
+		"dpectl cells\n"
+		"dpectl cells pcm --plot pcm.svg\n"
+		"dpectl cells pcm > mine.csv\n"
+		"dpectl cells --from-readings wafer.csv --plot fit.svg > mine.csv\n"
+		"# With either table\n"
+		"dpectl -d sim:cell=mine.csv matmul w.npy x.npy\n",
 	.options = options,
 	.max_args = 1,
 	.run = cells,

@@ -177,6 +177,9 @@ char *xasprintf(const char *format, ...) PRINTF_LIKE(1);
 void progress(const char *unit, uint64_t done, uint64_t total);
 void progress_end(void);
 
+/* notices.c: for dpe_set_notice_handler(). */
+void note_once(void *context, const char *line);
+
 /* device.c */
 /* Return: the device that -d or DPE_DEVICE names, or NULL if neither does. */
 const char *chosen_device(void);

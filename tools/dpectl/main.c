@@ -71,6 +71,7 @@ int main(int argc, char **argv)
 	int status;
 
 	fill_closed_streams();
+	dpe_set_notice_handler(note_once, NULL);
 	status = parse_options(NULL, argc, argv, words);
 	if (!status)
 		status = parse_command(words, args);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <math.h>
+#include <stdlib.h>
 
 #include "dpectl.h"
 #include "plot.h"
+#include "text/printable.h"
 
 /* Sizes in pixels */
 #define LEFT 72
@@ -19,6 +21,8 @@
 
 /* About this many ticks on an axis */
 #define TICKS 6
+/* A logarithmic axis has ticks at 2 and 5 too, up to this ratio of its ends */
+#define DENSE_RATIO 1000
 /* Room for this many labels along the x axis */
 #define X_LABELS 12
 /* The share of an axis of ages that stays free at each end, for the bars */
@@ -64,10 +68,18 @@ static double tick_step(const struct axis *axis)
 	return round_up((axis->high - axis->low) / TICKS);
 }
 
+/* Return: the first tick from @value on. Over many decades, each has one. */
+static double log_tick(const struct axis *axis, double value)
+{
+	if (axis->high > DENSE_RATIO * axis->low)
+		return pow(10, ceil(log10(value)));
+	return round_up(value);
+}
+
 static double first_tick(const struct axis *axis)
 {
 	if (axis->scale == SCALE_LOG)
-		return round_up(axis->low);
+		return log_tick(axis, axis->low);
 	if (axis->scale == SCALE_AGE)
 		return 0;
 	return floor(axis->low / tick_step(axis) + 0.999) * tick_step(axis);
@@ -76,7 +88,7 @@ static double first_tick(const struct axis *axis)
 static double next_tick(const struct axis *axis, double tick)
 {
 	if (axis->scale == SCALE_LOG)
-		return round_up(tick * 1.001);
+		return log_tick(axis, tick * 1.001);
 	if (axis->scale == SCALE_AGE)
 		return fmax(tick, 1) *
 		       pow(10, ceil(log10(axis->high + 10) / 8));
@@ -126,6 +138,10 @@ static struct axis y_axis(const struct plot *plot,
 
 		low = fmin(low, panel->values[i] - spread);
 		high = fmax(high, panel->values[i] + spread);
+		if (panel->counts && panel->counts[i] > 0) {
+			low = fmin(low, panel->counts[i] / 2);
+			high = fmax(high, panel->counts[i]);
+		}
 	}
 	if (low < 0)
 		axis.low = low * 1.05;
@@ -139,19 +155,21 @@ static struct axis y_axis(const struct plot *plot,
 	return axis;
 }
 
-static void write_text(FILE *out, double x, double y, const char *attributes,
-		       const char *text)
+void write_svg_text(FILE *out, double x, double y, const char *attributes,
+		    const char *text)
 {
-	fprintf(out, "<text x=\"%.1f\" y=\"%.1f\"%s>", x, y, attributes);
-	for (; *text; text++) {
-		if ((unsigned char)*text < ' ')
-			fputc('?', out);
-		else if (strchr("<>&", *text))
+	/* XML takes neither controls nor bad UTF-8. */
+	char *clean = dpe_make_printable(must_have(dpe_to_utf8(text)));
+
+	fprintf(out, "<text x=\"%.1f\" y=\"%.1f\" %s>", x, y, attributes);
+	for (text = clean; *text; text++) {
+		if (strchr("<>&", *text))
 			fprintf(out, "&#%d;", *text);
 		else
 			fputc(*text, out);
 	}
 	fputs("</text>\n", out);
+	free(clean);
 }
 
 static void write_number(FILE *out, double x, double y, const char *attributes,
@@ -160,7 +178,7 @@ static void write_number(FILE *out, double x, double y, const char *attributes,
 	char text[32];
 
 	snprintf(text, sizeof(text), "%.8g", value + 0.0); /* no "-0" */
-	write_text(out, x, y, attributes, text);
+	write_svg_text(out, x, y, attributes, text);
 }
 
 static void write_rule(FILE *out, double x1, double y1, double x2, double y2)
@@ -169,7 +187,7 @@ static void write_rule(FILE *out, double x1, double y1, double x2, double y2)
 		y1, x2, y2);
 }
 
-#define CENTRED " text-anchor=\"middle\""
+#define CENTRED "text-anchor=\"middle\""
 
 static void write_x_tick(FILE *out, double at, double value,
 			 const struct axis *y, bool labelled)
@@ -189,7 +207,7 @@ static void write_grid(FILE *out, const struct plot *plot, const struct axis *x,
 		double at = pixel(y, tick);
 
 		write_rule(out, x->from, at, x->to, at);
-		write_number(out, x->from - 8, at + 4, " text-anchor=\"end\"",
+		write_number(out, x->from - 8, at + 4, "text-anchor=\"end\"",
 			     tick);
 	}
 	if (x->scale == SCALE_RANK) {
@@ -207,11 +225,11 @@ static void write_grid(FILE *out, const struct plot *plot, const struct axis *x,
 }
 
 /* Okabe and Ito's colours, which people with colour blindness tell apart. */
+static const char *const colours[] = { "000000", "0072b2", "d55e00", "009e73",
+				       "cc79a7", "e69f00", "56b4e9" };
+
 static void begin_line(FILE *out, size_t line)
 {
-	static const char *const colours[] = { "000000", "0072b2", "d55e00",
-					       "009e73", "cc79a7", "e69f00",
-					       "56b4e9" };
 	static const char *const dashes[] = { "none", "7 4", "2 3" };
 
 	fprintf(out,
@@ -232,19 +250,41 @@ static void add_point(FILE *out, size_t line, bool joined, double x, double y)
 		marks[line % ARRAY_SIZE(marks)], x, y);
 }
 
-static void write_line(FILE *out, const struct plot *plot, const double *values,
-		       size_t line, const struct axis *x, const struct axis *y)
+static void write_line(FILE *out, const struct plot *plot,
+		       const struct plot_panel *panel, size_t line,
+		       const struct axis *x, const struct axis *y)
 {
 	bool joined = false;
 
 	begin_line(out, line);
 	for (size_t i = 0; i < plot->points; i++) {
-		double value = values[i * plot->lines + line];
+		double value = panel->values[i * plot->lines + line];
 
-		if (!isnan(value))
+		if (!isnan(value) && panel->counts)
+			fprintf(out, "%c%.1f %.1f", joined ? 'L' : 'M',
+				x_pixel(plot, x, i), pixel(y, value));
+		else if (!isnan(value))
 			add_point(out, line, joined, x_pixel(plot, x, i),
 				  pixel(y, value));
 		joined = !isnan(value);
+	}
+	fputs("\"/>\n", out);
+}
+
+static void write_histogram(FILE *out, const struct plot *plot,
+			    const struct plot_panel *panel, size_t line,
+			    const struct axis *x, const struct axis *y)
+{
+	fprintf(out,
+		"<path stroke=\"#%s\" stroke-opacity=\"0.4\" stroke-width=\"%.2f\" d=\"",
+		colours[line % ARRAY_SIZE(colours)],
+		PANEL_WIDTH / ((double)plot->points - 1));
+	for (size_t i = 0; i < plot->points; i++) {
+		double count = panel->counts[i * plot->lines + line];
+
+		if (count > 0)
+			fprintf(out, "M%.1f %.1fV%.1f", x_pixel(plot, x, i),
+				y->from, pixel(y, count));
 	}
 	fputs("\"/>\n", out);
 }
@@ -281,10 +321,12 @@ static void write_panel(FILE *out, const struct plot *plot, size_t index)
 	struct axis x = x_axis(plot);
 
 	write_grid(out, plot, &x, &y, index == plot->panel_count - 1);
-	write_text(out, -(y.from + y.to) / 2, 18,
-		   CENTRED " transform=\"rotate(-90)\"", panel->label);
+	write_svg_text(out, -(y.from + y.to) / 2, 18,
+		       CENTRED " transform=\"rotate(-90)\"", panel->label);
+	for (size_t line = 0; panel->counts && line < plot->lines; line++)
+		write_histogram(out, plot, panel, line, &x, &y);
 	for (size_t line = 0; line < plot->lines; line++) {
-		write_line(out, plot, panel->values, line, &x, &y);
+		write_line(out, plot, panel, line, &x, &y);
 		if (panel->spreads)
 			write_bars(out, plot, panel, line, &x, &y);
 	}
@@ -297,11 +339,12 @@ static void write_legend(FILE *out, const struct plot *plot)
 
 		begin_line(out, line);
 		fprintf(out, "M%d %.1fh%d", LEGEND_LEFT, y, LEGEND_SAMPLE);
-		add_point(out, line, false, LEGEND_LEFT + LEGEND_SAMPLE / 2.0,
-			  y);
+		if (!plot->panels->counts)
+			add_point(out, line, false,
+				  LEGEND_LEFT + LEGEND_SAMPLE / 2.0, y);
 		fputs("\"/>\n", out);
-		write_text(out, LEGEND_LEFT + LEGEND_SAMPLE + CHAR_WIDTH, y + 4,
-			   "", plot->names[line]);
+		write_svg_text(out, LEGEND_LEFT + LEGEND_SAMPLE + CHAR_WIDTH,
+			       y + 4, "", plot->names[line]);
 	}
 }
 
@@ -321,11 +364,11 @@ void write_plot(const struct plot *plot, FILE *out)
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%g\" height=\"%g\" viewBox=\"0 0 %g %g\" font-family=\"sans-serif\" font-size=\"13\">\n"
 		"<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n",
 		width, height, width, height);
-	write_text(out, LEFT, TOP - GAP + 2, "", plot->title);
+	write_svg_text(out, LEFT, TOP - GAP + 2, "", plot->title);
 	for (size_t i = 0; i < plot->panel_count; i++)
 		write_panel(out, plot, i);
-	write_text(out, LEFT + PANEL_WIDTH / 2.0, bottom - 14, CENTRED,
-		   plot->x_label);
+	write_svg_text(out, LEFT + PANEL_WIDTH / 2.0, bottom - 14, CENTRED,
+		       plot->x_label);
 	write_legend(out, plot);
 	fputs("</svg>\n", out);
 }

@@ -12,12 +12,14 @@
  * @logarithmic: its values are positive, and ratios matter
  * @values: for each x, a value for each line; NAN leaves a gap
  * @spreads: NULL, or for each value how far its bar reaches up and down
+ * @counts: NULL, or for each value a column of a histogram to lie under the lines
  */
 struct plot_panel {
 	const char *label;
 	bool logarithmic;
 	double *values;
 	const double *spreads;
+	const double *counts;
 };
 
 /**
@@ -45,5 +47,9 @@ struct plot {
 };
 
 void write_plot(const struct plot *plot, FILE *out);
+
+/* Write a text element. @text may be any bytes, as a file's name is. */
+void write_svg_text(FILE *out, double x, double y, const char *attributes,
+		    const char *text);
 
 #endif /* DPECTL_PLOT_H */

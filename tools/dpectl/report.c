@@ -47,7 +47,7 @@ static struct json_object *add(struct json_object *parent, const char *key,
 void report_string(struct json_object *parent, const char *key,
 		   const char *value)
 {
-	char *copy = value ? must_have(strdup(value)) : NULL;
+	char *copy = value ? must_have(dpe_to_utf8(value)) : NULL;
 
 	/* It may hold a file's name, and only JSON escapes control characters. */
 	if (copy && !globals.json)
@@ -233,12 +233,19 @@ static void write_text(struct json_object *object, int indent, FILE *out)
 	}
 }
 
-static void write_csv_field(const char *text, FILE *out)
+/* A spreadsheet would run words that start as a formula does. An apostrophe stops it. */
+static void write_csv_field(const char *text, bool words, FILE *out)
 {
-	if (text && strpbrk(text, ",\"\r\n"))
-		csv_fwrite(out, text, strlen(text));
-	else if (text)
-		fputs(text, out);
+	const char *start = text ? text + strspn(text, " ") : "";
+	char *field = xasprintf(
+		"%s%s", words && *start && strchr("=+-@", *start) ? "'" : "",
+		text ?: "");
+
+	if (strpbrk(field, ",\"\r\n"))
+		csv_fwrite(out, field, strlen(field));
+	else
+		fputs(field, out);
+	free(field);
 }
 
 static void write_csv_table(struct json_object *table, FILE *out)
@@ -250,13 +257,14 @@ static void write_csv_table(struct json_object *table, FILE *out)
 		const char *separator = "";
 
 		json_object_object_foreachC(first, it) {
+			struct json_object *value =
+				line ? cell(table, line - 1, it.key) : NULL;
+
 			fputs(separator, out);
 			separator = ",";
-			write_csv_field(
-				line ? json_object_get_string(
-					       cell(table, line - 1, it.key)) :
-				       it.key,
-				out);
+			write_csv_field(line ? json_object_get_string(value) :
+					       it.key,
+					!is_number(value), out);
 		}
 		fputc('\n', out);
 	}

@@ -12,7 +12,7 @@ UDEVDIR ?= $(PREFIX)/lib/udev
 SYSCONFDIR ?= $(if $(filter /usr /usr/,$(PREFIX)),,$(PREFIX))/etc
 SOURCEDIR ?= $(PREFIX)/src
 
-PUBLIC_HEADERS := libdpe.h libdpe-codec.h libdpe-cost.h libdpe-file.h uapi/dpe.h
+PUBLIC_HEADERS := libdpe.h libdpe-cell.h libdpe-codec.h libdpe-cost.h libdpe-file.h uapi/dpe.h
 DKMS_SOURCES := VERSION driver/Kbuild $(wildcard driver/*.[ch] lib/ecc/*.[ch] \
 	lib/engine/*.[ch] lib/engine/*/*.[ch] include/dpe_*.h include/uapi/*.h)
 DKMS_DIR = $(SOURCEDIR)/dpe-$(VERSION)

@@ -11,9 +11,11 @@
 #include "migration/vmstate.h"
 #include "qapi/error.h"
 #include "qapi/visitor.h"
+#include "qemu/error-report.h"
 #include "qemu/module.h"
 
 #include "dpe.h"
+#include "text/notice.h"
 
 #define DPE_PM_OFFSET 0x40
 #define DPE_MSI_OFFSET 0x50
@@ -241,11 +243,18 @@ static const VMStateDescription dpe_vmstate = {
     .unmigratable = true,
 };
 
+static void dpe_report_notice(void *opaque, const char *line)
+{
+    warn_report("dpe: %s", line);
+}
+
 static void dpe_class_init(ObjectClass *klass, void *data)
 {
     PCIDeviceClass *pc = PCI_DEVICE_CLASS(klass);
     DeviceClass *dc = DEVICE_CLASS(klass);
     const char *name;
+
+    dpe_route_notices(dpe_report_notice, NULL);
 
     pc->realize = dpe_realize;
     pc->exit = dpe_exit;

@@ -83,6 +83,16 @@ static bool is_numeric_header(const struct dpe_table *table, size_t i)
 	       is_default_header(table, i);
 }
 
+/* Return: whether a row of units, such as "unit,V,V", shows row @i to be a header. */
+static bool is_above_units(const struct dpe_table *table, size_t i)
+{
+	const struct dpe_outline *row = &table->rows[i], *next = row + 1;
+
+	return row < table->typical && !next->values &&
+	       next->count == row->count &&
+	       (next->names_units || row->labels > table->typical->labels);
+}
+
 static bool is_heading(const struct dpe_table *table, size_t i)
 {
 	const struct dpe_outline *row = &table->rows[i],
@@ -91,7 +101,7 @@ static bool is_heading(const struct dpe_table *table, size_t i)
 
 	if (table->layout->plain)
 		return false;
-	if (!row->values)
+	if (!row->values || is_above_units(table, i))
 		return true;
 	if (row->clean && is_numeric_header(table, i))
 		return true;

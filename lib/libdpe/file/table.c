@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include "table.h"
+#include "text/units.h"
 
 #define DIGITS "0123456789"
 #define SMALL_LETTERS "abcdefghijklmnopqrstuvwxyz"
@@ -97,6 +98,7 @@ static void outline(struct dpe_outline *row, const struct dpe_fields *fields)
 	row->first_quoted = *text == '"' && !strchr(first, ',');
 	row->last_quoted = text[strlen(text) - 1] == '"' && !strchr(last, ',');
 	row->r_names = has_r_names(fields);
+	row->names_units = dpe_is_unit_title(first);
 	row->prose = is_prose(fields);
 	outline_values(row, fields);
 	row->corner = row->enumerates ? row->labels : index_names(fields);

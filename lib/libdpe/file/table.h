@@ -19,6 +19,7 @@ struct dpe_outline {
 		last_quoted; /* for no reason such as a comma in it */
 	size_t corner; /* as a header, the leading columns that it calls an index */
 	bool r_names; /* its fields are x, or V1, V2, ..., or X1, X2, ... */
+	bool names_units; /* its first field is "unit" or "units" */
 	bool prose; /* it reads like "My weights" or "Layer 1" */
 	bool ascends; /* its values are digits alone, each above the last */
 	bool consecutive; /* and just by one */

@@ -7,6 +7,7 @@
 array([23, 14])
 """
 from ._arrays import Quantized, quantize
+from ._cell import CellFit, cell_from_readings
 from ._cost import Cost
 from ._device import Device, DeviceInfo
 from ._device import open as open  # noqa: F401
@@ -14,6 +15,7 @@ from ._errors import (ArgumentError, AssistedWarning, Error,
                       FailedVectorsError, NoSpaceError)
 from ._libdpe import lib as _lib
 from ._matrix import Matrix, MatrixInfo
+from ._notices import DataWarning
 from ._report import Counters, Report, ScrubReport, Status
 
 __version__: str = _lib.dpe_version().decode()
@@ -23,6 +25,7 @@ __all__ = [
     "DeviceInfo", "Error", "FailedVectorsError", "Matrix", "MatrixInfo",
     "NoSpaceError", "Quantized", "Report", "ScrubReport", "Status",
     "quantize",
+    "CellFit", "DataWarning", "cell_from_readings",
 ]
 
 for _name in __all__:

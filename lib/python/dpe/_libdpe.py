@@ -10,6 +10,7 @@ from ctypes import (c_char, c_char_p, c_double, c_int, c_size_t, c_uint,
 from pathlib import Path
 from typing import Any
 
+from . import _notices
 from ._errors import from_errno, refusal
 
 SONAME = "libdpe.so.1"
@@ -142,6 +143,8 @@ libc.free.restype = None
 for _name, _result, _arguments in (
         ("version", c_char_p, []),
         ("last_error", c_char_p, []),
+        ("set_notice_handler", None, [c_void_p] * 2),
+        ("cell_fit", c_int, [c_char_p, c_void_p]),
         ("code_format", c_int, [c_void_p, c_char_p, c_size_t]),
         ("open", c_int, [c_char_p, c_void_p]),
         ("close", None, [c_void_p]),
@@ -163,6 +166,7 @@ for _name, _result, _arguments in (
         ("scrub_matrix", c_int, [c_void_p] * 2)):
     getattr(lib, "dpe_" + _name).restype = _result
     getattr(lib, "dpe_" + _name).argtypes = _arguments
+lib.dpe_set_notice_handler(_notices.HANDLER, None)
 
 
 def last_error() -> str:
@@ -170,8 +174,10 @@ def last_error() -> str:
 
 
 def check(result: int) -> int:
-    if result < 0:
-        raise from_errno(-result, last_error())
+    error = from_errno(-result, last_error()) if result < 0 else None
+    _notices.deliver()
+    if error:
+        raise error
     return result
 
 

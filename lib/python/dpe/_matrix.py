@@ -166,8 +166,7 @@ class Matrix(Resource):
                 byref(c.RunOptions(flags=flags, first_row=first)),
                 results[first:].ctypes.data, status[first:].ctypes.data,
                 counters)
-            if result != -errno.EBADMSG:
-                check(result)
+            check(0 if result == -errno.EBADMSG else result)
             totals += np.array(counters[:COUNTERS], np.uint64)
         members = [*totals.tolist(), status.reshape(batch_shape)]
         report = Report(*members)

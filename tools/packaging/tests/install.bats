@@ -41,7 +41,7 @@ setup() {
 
 # shellcheck disable=SC2046 # as above
 @test "each header stands alone in C and in C++" {
-	for header in libdpe.h libdpe-codec.h libdpe-cost.h libdpe-file.h uapi/dpe.h dpe/libdpe.h; do
+	for header in libdpe.h libdpe-{cell,codec,cost,file}.h uapi/dpe.h dpe/libdpe.h; do
 		for language in 'c -std=c99' c++; do
 			# shellcheck disable=SC2086 # a language and its flag
 			cc -x $language -Wall -Wextra -pedantic -Werror -fsyntax-only \

@@ -8,7 +8,6 @@ import re
 import socket
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from typing import IO
@@ -91,7 +90,7 @@ class Machine:
                  initramfs: IO[bytes]) -> None:
         self.options = options
         self.log = bytearray()
-        self.errors = tempfile.TemporaryFile()
+        self.errors = b""
         # QEMU loads an ELF image again at a wake-up, over the running kernel.
         image = "vmlinuz" if options.no_share else "vmlinux"
         self.argv = ["setpriv", "--pdeathsig", "KILL", str(parts.qemu),
@@ -115,14 +114,16 @@ class Machine:
         if options.monitor:
             self.lend_monitor()
         self.process = subprocess.Popen(
-            self.argv, stdin=subprocess.DEVNULL, stdout=self.errors,
-            stderr=self.errors, start_new_session=True,
+            self.argv, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT, start_new_session=True,
             pass_fds=[initramfs.fileno(),
                       *(s.fileno() for s in self.inherited)])
         for end in self.inherited:
             end.close()
         self.logger = threading.Thread(target=self.read_console, daemon=True)
         self.logger.start()
+        self.relay = threading.Thread(target=self.read_errors, daemon=True)
+        self.relay.start()
         threading.Thread(target=self.wake_on_suspend, daemon=True).start()
 
     def give(self, end: socket.socket, name: str, *user: str) -> None:
@@ -148,6 +149,16 @@ class Machine:
                 if self.options.verbose:
                     os.write(sys.stderr.fileno(), data)
 
+    def read_errors(self) -> None:
+        """Keep what QEMU says, and pass on the devices' notices at once."""
+        # A terminal is raw while the guest has it.
+        end = b"\r\n" if sys.stderr.isatty() else b"\n"
+        for line in self.process.stdout or ():
+            self.errors += line
+            if notice := line.rstrip().partition(b"warning: dpe: ")[2]:
+                with contextlib.suppress(OSError):
+                    os.write(sys.stderr.fileno(), b"dpe-vm: " + notice + end)
+
     def wake_on_suspend(self) -> None:
         with contextlib.suppress(OSError):
             send_qmp(self.monitor, "qmp_capabilities")
@@ -169,14 +180,15 @@ class Machine:
         self.process.kill()
         self.process.wait()
         self.logger.join()
+        self.relay.join()
         return self.log.decode(errors="replace").replace("\r", "")
 
     def early_end(self) -> Failure:
         """Say why QEMU went away, in terms of dpe-vm's own options."""
         with contextlib.suppress(subprocess.TimeoutExpired):
             self.process.wait(5)
-        self.errors.seek(0)
-        text = self.errors.read().decode(errors="replace").strip()
+            self.relay.join()
+        text = self.errors.decode(errors="replace").strip()
         for index, device in enumerate(self.options.devices):
             prefix = f"-device {device_argument(index, device)}: "
             if prefix in text:
