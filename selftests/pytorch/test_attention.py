@@ -6,7 +6,7 @@ import random
 import pytest
 import torch
 from torch import nn
-from torch_rig import assert_exact, error, reference
+from torch_rig import assert_exact, assert_whole, error, reference
 
 import dpe
 import dpe.torch
@@ -88,17 +88,6 @@ def test_narrow_types(dtype):
     assert error(net(x, x, x)[0], expected) < 0.03
 
 
-@pytest.mark.parametrize("options, message", [
-    ({"attn_mask": torch.zeros(1, 5)}, "attn_mask has the shape"),
-    ({"key_padding_mask": torch.zeros(5, 2)}, "key_padding_mask has the"),
-    ({"key": torch.zeros(5, 1, 8)}, "differ in their batch"),
-    ({"value": torch.zeros(5, 8)}, "cannot have the shape")])
-def test_shapes_that_would_broadcast_are_refused(options, message):
-    inputs = dict.fromkeys(["query", "key", "value"], torch.ones(5, 2, 8))
-    with pytest.raises(dpe.ArgumentError, match=message):
-        reference(nn.MultiheadAttention(8, 2))(**{**inputs, **options})
-
-
 def encoder():
     return nn.TransformerEncoder(
         nn.TransformerEncoderLayer(32, 4, 64, batch_first=True), 2).eval()
@@ -147,15 +136,21 @@ def test_out_proj_alone_can_be_left_out():
     assert dpe.torch.report(net).digital == ["out_proj.weight"]
 
 
-def test_a_subclass_keeps_its_forward_and_its_out_proj():
+def test_a_subclass_keeps_its_forward():
     class SelfAttention(nn.MultiheadAttention):
         def forward(self, x):
             return super().forward(x, x, x)[0]
 
-    model, x = SelfAttention(8, 2), torch.randn(5, 2, 8)
-    with pytest.warns(dpe.torch.DigitalWarning):
-        net = dpe.torch.convert(model, "sim:")
-    assert torch.equal(net(x), model(x))
+    model = SelfAttention(8, 2, batch_first=True).eval()
+    with torch.no_grad():
+        net = assert_whole(model, "sim:", torch.randn(5, 2, 8))
     report = dpe.torch.report(net)
-    assert report.digital == ["in_proj_weight", "out_proj.weight"]
-    assert not report.layers
+    assert list(report.layers) == ["", "out_proj"] and not report.digital
+
+
+def test_the_projections_take_tiles_once_however_they_are_packed():
+    net = dpe.torch.convert(nn.MultiheadAttention(8, 2), "sim:tiles=4")
+    writes = dpe.torch.report(net).total.cell_writes
+    x, y, z = torch.randn(3, 5, 2, 8)
+    net(x, x, x), net(x, y, y), net(x, y, z)
+    assert dpe.torch.report(net).total.cell_writes == writes

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import pytest
 import torch
-import torch.nn.functional as F
 from torch import nn
 from torch.nn.utils import parametrizations, prune
-from torch_rig import assert_exact, error, reference, small_cnn
+from torch_rig import assert_exact, assert_whole, error, reference, small_cnn
 
 import dpe
 import dpe.torch
@@ -53,15 +52,6 @@ class Square(nn.Linear):
 
     def describe(self):
         return f"square of {self.size}"
-
-
-class Calls(nn.Module):
-    def __init__(self, function):
-        super().__init__()
-        self.fc, self.function = nn.Linear(6, 6), function
-
-    def forward(self, x):
-        return self.function(self.fc, x)
 
 
 def test_the_original_is_untouched():
@@ -107,19 +97,12 @@ def test_hooks_and_plain_subclasses_keep_working():
     assert error(net(x), model(x)) < 1e-3 and net.describe() == "square of 6"
 
 
-def patched():
-    layer = nn.Linear(6, 6)
-    layer.forward = torch.tanh
-    return layer
-
-
 @pytest.mark.parametrize("make", [
-    lambda: Doubled(6, 6), lambda: Standardized(4, 4, 3), patched])
-def test_a_forward_of_its_own_is_kept(make):
-    model, x = nn.Sequential(make()), torch.randn(4, 6)
-    with pytest.warns(DigitalWarning, match="0.weight"):
-        net = convert(model, "sim:")
-    assert torch.equal(net(x), model(x)) and not report(net).layers
+    lambda: Doubled(6, 6), lambda: Standardized(4, 4, 3)])
+def test_a_forward_of_its_own_runs_on_the_array(make):
+    found = report(assert_whole(nn.Sequential(make()), "sim:",
+                                torch.randn(4, 6)))
+    assert list(found.layers) == ["0"] and not found.digital
 
 
 def test_every_other_weight_is_listed_with_one_warning():
@@ -137,37 +120,13 @@ def test_every_other_weight_is_listed_with_one_warning():
         warnings.simplefilter("always", DigitalWarning)
         net = convert(model, "sim:", exclude=["left"])
     warning, = (w for w in caught if w.category is DigitalWarning)
-    assert warning.filename == __file__ and "5 more" in str(warning.message)
+    assert warning.filename == __file__
+    assert ("CPU: left.weight, complex.weight, script.weight, int8.weight;"
+            in str(warning.message))
     assert report(net).digital == [
-        "position", "frozen_weight", "left.weight", "up.weight",
-        "rnn.weight_ih_l0", "rnn.weight_hh_l0", "both.weight",
+        "position", "frozen_weight", "left.weight", "both.weight",
         "complex.weight", "script.weight", "int8.weight"]
-    assert "rnn.weight_hh_l0" in str(report(net))
-
-
-@pytest.mark.parametrize("function", [
-    lambda fc, x: F.linear(x, fc.weight, fc.bias),
-    lambda fc, x: F.linear(x, weight=fc.weight.to(x)),
-    lambda fc, x: x @ fc.weight.T,
-    lambda fc, x: x @ torch.cat([fc.weight, fc.weight], 1),
-    lambda fc, x: x @ fc.weight.chunk(2, 1)[0]])
-def test_a_forward_that_takes_a_weight_is_reported(function):
-    model, x = Calls(function), torch.randn(4, 6)
-    net = convert(model, "sim:")
-    with pytest.warns(DigitalWarning, match="'fc': a forward") as caught:
-        assert torch.equal(net(x), model(x)) and torch.equal(net(x), model(x))
-    assert len(caught) == 1 and report(net).digital == ["fc.weight"]
-
-
-def test_a_look_at_a_weight_is_no_use_of_it():
-    def function(fc, x):
-        assert isinstance(fc.weight, torch.Tensor) and fc.weight.requires_grad
-        x = x.to(fc.weight.device, fc.weight.dtype).type_as(fc.weight)
-        return fc(x.to(fc.weight)) + fc.weight.new_zeros(len(fc.weight))
-
-    net = convert(Calls(function), "sim:")
-    assert net(torch.ones(1, 6)).any() and net.fc.weight.abs().max()
-    assert not report(net).digital
+    assert "both.weight" in str(report(net))
 
 
 @pytest.mark.filterwarnings("ignore:.*weight_norm.* is deprecated")

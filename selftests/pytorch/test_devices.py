@@ -13,6 +13,7 @@ import dpe.torch
 from dpe.torch import convert, report
 
 NOISY = "sim:program-sigma=0.05"
+pytestmark = pytest.mark.filterwarnings("ignore::dpe.torch.LayoutWarning")
 
 
 def used(device):
@@ -87,12 +88,6 @@ def test_a_spec_without_tiles_is_sized_to_the_model():
     found = assert_exact(nn.Linear(400, 400), "sim:rows=16,cols=32",
                          torch.randn(1, 400))
     assert found.total.tiles > dpe.open("sim:").info.tiles
-
-
-def test_sizing_stops_at_the_largest_simulated_device():
-    model = nn.ModuleList(nn.Linear(2, 2) for _ in range(65))
-    with pytest.raises(dpe.NoSpaceError, match="needs 65 tiles, and 64 are"):
-        convert(model, "sim:rows=4096,cols=4096")
 
 
 def test_more_matrices_than_one_device_takes():

@@ -178,14 +178,9 @@ def test_inputs_that_are_not_finite_name_their_layer(mode, value, word):
 
 @pytest.mark.parametrize("layer, x, message", [
     (nn.Linear(4, 2), torch.ones(3, 5), "takes 4 features, .* has 5"),
-    (nn.Linear(4, 2), torch.tensor(1.0), r"cannot have the shape \(\)"),
     (nn.Linear(4, 2), torch.ones(3, 4, dtype=torch.uint8), "not torch.uint8"),
-    (nn.Linear(4, 2), torch.eye(4).to_sparse(), "nested or sparse"),
     (nn.Conv2d(4, 2, 3), torch.ones(1, 3, 5, 5), "takes 4 channels"),
-    (nn.Conv2d(4, 2, 3), torch.ones(4, 5), "cannot have the shape"),
-    (nn.Conv2d(4, 2, 3), torch.ones(1, 4, 2, 5), "too small for its kernel"),
-    (nn.Conv1d(1, 1, 1, padding=3, padding_mode="reflect"),
-     torch.ones(1, 1, 3), "too small for reflect padding")])
+    (nn.Conv2d(4, 2, 3), torch.ones(1, 4, 2, 5), "too small for its kernel")])
 def test_inputs_that_pytorch_would_refuse(layer, x, message):
     with pytest.raises(dpe.ArgumentError, match=f"layer '0': .*{message}"):
         reference(nn.Sequential(layer))(x)

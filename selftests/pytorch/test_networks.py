@@ -5,7 +5,7 @@ import resnet20
 import torch
 import torchvision
 from torch import nn
-from torch_rig import assert_exact, error, reference
+from torch_rig import assert_exact, assert_whole, error, reference
 
 import dpe.torch
 
@@ -54,15 +54,13 @@ def test_a_transformer_encoder_is_exact(device):
     assert len(report.layers) == 12 and not report.digital
 
 
-def test_swin_is_caught_multiplying_by_itself():
+def test_swin_which_multiplies_by_itself_is_exact():
     """Its attention passes the weights of its Linear modules to a function."""
     model = torchvision.models.swin_transformer.SwinTransformer(
         [4, 4], 16, [2], [2], [4, 4], num_classes=5).eval()
-    with pytest.warns(dpe.torch.DigitalWarning):
-        net = dpe.torch.convert(model, "sim:")
-        net(torch.randn(1, 3, 16, 16))
+    with pytest.warns(dpe.torch.DigitalWarning, match="bias_table"):
+        net = assert_whole(model, "sim:cell=pcm", torch.randn(1, 3, 16, 16))
     report = dpe.torch.report(net)
-    idle = [name for name, layer in report.layers.items() if not layer.reads]
-    assert idle == [f"features.1.{block}.attn.{name}" for block in range(2)
-                    for name in ("qkv", "proj")]
-    assert {f"{name}.weight" for name in idle} <= set(report.digital)
+    assert all(layer.reads for layer in report.layers.values())
+    assert "features.1.0.attn.qkv" in report.layers
+    assert all(name.endswith("bias_table") for name in report.digital)

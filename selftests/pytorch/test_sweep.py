@@ -53,6 +53,7 @@ def test_a_row_is_what_convert_and_report_give(task, serial):
     right = torch.cat([net(part).argmax(1) for part in x.split(16)]) == labels
     assert serial[7] == {
         "device": "sim:cell=pcm", "mode": "analog", "seed": 2, "samples": 30,
+        "age": 0, "share": 1.0,
         "accuracy": right.sum().item() / 30, **vars(report(net).total),
         "error": None}
     assert serial[0]["reads"] != serial[1]["reads"]
@@ -126,6 +127,8 @@ def test_each_warning_comes_once(task):
 @pytest.mark.parametrize("options, message", [
     ({"devices": ["sim:", "sim:cell=cheese"]}, "cheese"),
     ({"modes": ["exact", "quick"]}, "mode='quick'"),
+    ({"exclude": "*"}, "no product of this model would run on the array"),
+    ({"ages": [-1]}, "age=-1"),
     ({"seeds": [-1]}, "seed"), ({"exclude": "fc"}, "no module"),
     ({"table": {"gold_pj": 1}}, "gold_pj"), ({"data": []}, "no sample"),
     ({"data": (torch.ones(3, 3, 8, 8), torch.ones(2))}, "3 inputs have 2"),

@@ -19,12 +19,12 @@ from ._convert import convert
 from ._report import LayerReport, NetworkReport, Usage, report
 from ._settings import MODES
 from ._sweep import sweep
-from ._watch import DigitalWarning
+from ._warnings import DigitalWarning, LayoutWarning
 
 __all__ = [
-    "DigitalWarning", "LayerReport", "MODES", "NetworkReport", "Usage",
-    "convert", "report", "sweep",
+    "DigitalWarning", "LayerReport", "LayoutWarning", "MODES", "NetworkReport",
+    "Usage", "convert", "report", "sweep",
 ]
 
-for _class in DigitalWarning, LayerReport, NetworkReport, Usage:
+for _class in DigitalWarning, LayerReport, LayoutWarning, NetworkReport, Usage:
     _class.__module__ = __name__

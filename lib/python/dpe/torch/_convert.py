@@ -1,72 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Finding the layers of a model, and converting them in a copy."""
+"""Choosing the modules of a model, and converting them in a copy."""
 from __future__ import annotations
 
-import copy
-import warnings
-from typing import Any, Iterable, Mapping, TypeVar, Union, cast
+from typing import Any, Iterable, Mapping, TypeVar, Union
 
-import torch
 from torch import nn
+from torch.jit._script import ScriptModule
 
-from .._errors import refusal
-from ._attention import Attention
-from ._devices import Targets, sources
+from .._errors import NoSpaceError, refusal
+from .._libdpe import in_range
+from ._copy import unconverted_copy
+from ._devices import Source, Targets, option, sources, spec_of
 from ._digital import digital_weights
-from ._layers import Conv, Layer, Linear, State, converted_class
-from ._product import Pool, Product
-from ._settings import Levels, Settings, matches, naming
-from ._watch import DigitalWarning
+from ._known import essential, known_matrices
+from ._layers import attach
+from ._pool import Pool
+from ._settings import Levels, Settings, matches
+from ._state import State, plain_name, qualified, state_of, states
+from ._tensors import is_matrix, packed_weights, tensors_of
+from ._warnings import warn, without_room
 
 _Model = TypeVar("_Model", bound=nn.Module)
 Pattern = Union[str, type]
 PerLayer = Mapping[Pattern, Mapping[str, Any]]
-
-_KINDS: dict[type[nn.Module], type[Layer]] = {
-    nn.Linear: Linear, nn.Conv1d: Conv, nn.Conv2d: Conv, nn.Conv3d: Conv,
-    nn.MultiheadAttention: Attention}
-_SHOWN_NAMES = 5
+_Names = Mapping[nn.Module, "list[str]"]
 
 
-def _copy(model: _Model) -> _Model:
-    """A copy with no converted layer in it."""
-    memo: dict[int, Any] = {}
-    for name, module in model.named_modules():
-        tensors = [*module.parameters(False), *module.buffers(False)]
-        if any(isinstance(tensor, nn.UninitializedParameter) or tensor.is_meta
-               for tensor in tensors):
-            with naming(name):
-                raise refusal("its weights have no values yet; load them, or "
-                              "run the model once")
-        # deepcopy refuses the weights that pruning and the norms compute.
-        memo.update((id(value), value.detach().clone())
-                    for value in vars(module).values()
-                    if isinstance(value, torch.Tensor) and not value.is_leaf)
-    net = copy.deepcopy(model, memo)
-    for module in net.modules():
-        if isinstance(module, Layer):
-            del module._dpe
-            setattr(module, "__class__", module._dpe_classes[1])
-    return net
-
-
-def _kind(module: nn.Module) -> type[Layer] | None:
-    """Our class for a module that computes as PyTorch's own does."""
-    for base, kind in _KINDS.items():
-        if isinstance(module, base):
-            plain = all(
-                method not in vars(module) and getattr(type(module), method)
-                is getattr(base, method)
-                for method in ("forward", "_conv_forward")
-                if hasattr(base, method))
-            real = all(parameter.is_floating_point() and parameter.numel()
-                       for parameter in module.parameters())
-            return kind if plain and real else None
-    return None
-
-
-def _select(net: nn.Module, pattern: Pattern,
-            names: Mapping[nn.Module, list[str]]) -> set[nn.Module]:
+def _select(net: nn.Module, pattern: Pattern, names: _Names) -> set[nn.Module]:
     if isinstance(pattern, str):
         found = {module for module in names if matches(pattern, names[module])}
         if not found:
@@ -80,9 +40,44 @@ def _select(net: nn.Module, pattern: Pattern,
             for inner in module.modules()}
 
 
-def _choose(net: nn.Module, defaults: Settings, exclude: Iterable[Pattern],
-            layers: PerLayer
-            ) -> list[tuple[str, nn.Module, type[Layer], Settings]]:
+def _own_weights(module: nn.Module) -> set[str]:
+    return {*(plain_name(name) for name, _ in tensors_of(module)),
+            *getattr(module, "parametrizations", ())}
+
+
+def _exclusions(net: nn.Module, exclude: Iterable[Pattern],
+                names: _Names) -> dict[nn.Module, set[str]]:
+    """The weights of each module that the user leaves on the CPU."""
+    left: dict[nn.Module, set[str]] = {module: set() for module in names}
+    for pattern in exclude:
+        weights = []
+        if isinstance(pattern, str) and not any(
+                matches(pattern, each) for each in names.values()):
+            weights = [(module, weight) for module in names
+                       for weight in _own_weights(module) if matches(pattern, [
+                           qualified(name, weight) for name in names[module]])]
+        for module, weight in weights or [
+                (module, weight) for module in _select(net, pattern, names)
+                for weight in _own_weights(module)]:
+            left[module].add(weight)
+    return left
+
+
+def _may_multiply(module: nn.Module) -> bool:
+    """Whether a weight lies in it. The tensors of PyTorch's norms are none."""
+    if isinstance(module, ScriptModule):
+        return False
+    pytorchs = type(module).__module__.startswith("torch.nn.modules.")
+    return (any(is_matrix(tensor) or not pytorchs
+                for _, tensor in tensors_of(module))
+            or isinstance(module, (nn.ParameterList, nn.ParameterDict))
+            or bool(packed_weights(module))
+            or any(isinstance(child, ScriptModule)
+                   or _may_multiply(child) for child in module.children()))
+
+
+def _attach(net: nn.Module, defaults: Settings, pool: Pool,
+            exclude: Iterable[Pattern], layers: PerLayer) -> None:
     names: dict[nn.Module, list[str]] = {}
     for name, module in net.named_modules(remove_duplicate=False):
         names.setdefault(module, []).append(name)
@@ -90,63 +85,82 @@ def _choose(net: nn.Module, defaults: Settings, exclude: Iterable[Pattern],
     for pattern, options in layers.items():
         for module in _select(net, pattern, names):
             settings[module] = settings[module].changed(options)
-    left = {module for pattern in exclude
-            for module in _select(net, pattern, names)}
-    # An attention that we leave alone never calls its out_proj.
-    left |= {module.out_proj for module in names
-             if isinstance(module, nn.MultiheadAttention)
-             and not _kind(module)}
-    return [(names[module][0], module, kind, settings[module])
-            for module in names
-            if module not in left and (kind := _kind(module))]
+    left = _exclusions(net, exclude, names)
+    for module, (name, *_) in names.items():
+        # A parametrization belongs to the layer whose weight it computes.
+        if "parametrizations" not in name.split(".") and (
+                _may_multiply(module) or module is net
+                and not isinstance(net, ScriptModule)):
+            attach(module, State(name, settings[module], pool, left[module]))
 
 
-def _close_fast_paths(net: nn.Module) -> None:
-    """Keep Transformers from handing our layers' weights to fused kernels."""
+def _upload_known(net: nn.Module, pool: Pool) -> list[str]:
+    """Return the weights that must stay on the CPU for lack of room."""
+    users: dict[int, list[State]] = {}
+    optional = []
     for module in net.modules():
-        if isinstance(module, nn.TransformerEncoderLayer):
-            switches = ["activation_relu_or_gelu"]
-        elif isinstance(module, nn.TransformerEncoder):
-            # PyTorch reads the first up to 2.0, and the second since.
-            switches = ["enable_nested_tensor", "use_nested_tensor"]
-        else:
-            continue
-        if any(isinstance(inner, Layer) for inner in module.modules()):
-            for switch in switches:
-                setattr(module, switch, False)
+        state = state_of(module)
+        for slot, matrix, groups in known_matrices(module) if state else ():
+            if state and state.takes(slot.weight):
+                tied = users.setdefault(matrix.data_ptr(), [])
+                state.product(slot, matrix, groups, tied)
+                # A computed weight's address says nothing once it is freed.
+                if any(each.data_ptr() == matrix.data_ptr()
+                       for each in module.parameters(False)):
+                    tied.append(state)
+                if not essential(module):
+                    optional.append((state, slot.weight))
+    try:
+        pool.upload()
+        return []
+    except NoSpaceError:
+        if not optional:
+            raise
+    for state, weight in optional:
+        state.give_up(weight)
+    pool.upload()
+    return [qualified(state.name, weight) for state, weight in optional]
 
 
-def warn_of_digital(net: nn.Module) -> None:
-    """Warn at the caller of our caller."""
-    names = digital_weights(net)
-    if names:
-        more = len(names) - _SHOWN_NAMES
-        warnings.warn(DigitalWarning(
-            "these weights stay on the CPU: " + ", ".join(names[:_SHOWN_NAMES])
-            + (f" and {more} more" if more > 0 else "")
-            + "; see dpe.torch.report(net).digital"), stacklevel=3)
+def check_age(age: int | None, devices: Iterable[Source]) -> int:
+    if age is not None:
+        return in_range("age", age, 0, 2**32 - 1)
+    for device in devices:
+        if isinstance(device, str) and (option(device, "drift") or "").strip(
+                "0."):
+            warn(UserWarning(f"drift= has no effect on {spec_of(device)}, as "
+                             "no time passes; give age= in seconds"))
+            break
+    return 0
 
 
-def convert_quietly(model: _Model, device: Targets,
-                    exclude: Pattern | Iterable[Pattern] = (),
-                    layers: PerLayer | None = None, **options: Any) -> _Model:
+def convert_with(model: _Model, device: Targets,
+                 exclude: Pattern | Iterable[Pattern] = (),
+                 layers: PerLayer | None = None, age: int | None = 0,
+                 progress: bool = False, quiet: bool = True,
+                 **options: Any) -> _Model:
+    """With quiet, the network gives no warning, now or when it runs."""
     if not isinstance(model, nn.Module):
         raise TypeError("the model must be a torch.nn.Module, not a "
                         + type(model).__name__)
     defaults = Settings(**options)
     if isinstance(exclude, (str, type)):
         exclude = [exclude]
-    pool = Pool([] if defaults.mode == "reference" else sources(device))
-    net = _copy(model)
-    for name, module, kind, settings in _choose(net, defaults, exclude,
-                                                layers or {}):
-        module.__class__ = converted_class(kind, type(module))
-        layer = cast(Layer, module)
-        layer._dpe = State(name, settings, [
-            Product(name, settings, pool, weight, layer._dpe_groups())
-            for weight in layer._dpe_weights()])
-    _close_fast_paths(net)
-    pool.upload()
+    devices = [] if defaults.mode == "reference" else sources(device)
+    pool = Pool(devices, check_age(age, devices), progress)
+    pool.quiet = quiet
+    net = unconverted_copy(model)
+    _attach(net, defaults, pool, exclude, layers or {})
+    try:
+        left = _upload_known(net, pool)
+        if left and not quiet:
+            pool.named.update(left)
+            warn(without_room(left))
+        pool.warn_of_digital(digital_weights(net, certain=True))
+    except BaseException:
+        # The traceback would keep the tiles, also that of a warning.
+        release(net)
+        raise
     return net
 
 
@@ -158,8 +172,10 @@ def convert(model: _Model, device: Targets = None, *,
             cell_levels: Levels = Settings.cell_levels,
             strict: bool = Settings.strict,
             exclude: Pattern | Iterable[Pattern] = (),
-            layers: PerLayer | None = None) -> _Model:
-    """Return a copy whose Linear, Conv and attention layers use the crossbar.
+            layers: PerLayer | None = None,
+            age: int | None = None,
+            progress: bool = True) -> _Model:
+    """Return a copy that multiplies by its weights on the crossbar.
 
     device is a spec, a dpe.Device or a list of them. A sim: spec without
     tiles= is sized to the model. mode is one of:
@@ -171,23 +187,18 @@ def convert(model: _Model, device: Targets = None, *,
 
     exclude leaves modules on the CPU, and layers gives them options of their
     own, as in {"fc": {"weight_bits": 4}}. Both take names, globs and classes,
-    and reach all that lies inside a module.
+    and reach all that lies inside a module. age is how many seconds every cell
+    has drifted since it was written. progress shows a bar on a long upload.
     """
-    net = convert_quietly(
+    return convert_with(
         model, device, weight_bits=weight_bits, input_bits=input_bits,
-        mode=mode, code=code, cell_levels=cell_levels, strict=strict,
-        exclude=exclude, layers=layers)
-    try:
-        warn_of_digital(net)
-    except DigitalWarning:
-        release(net)
-        raise
-    return net
+        code=code, cell_levels=cell_levels, strict=strict, mode=mode,
+        exclude=exclude, layers=layers, age=age, progress=progress,
+        quiet=False)
 
 
 def release(net: nn.Module) -> None:
     """Free a network's tiles, though something may still refer to it."""
-    for module in net.modules():
-        if isinstance(module, Layer):
-            for product in module._dpe.products:
-                product.release()
+    for state in states(net).values():
+        for product in state.slots:
+            product.release()

@@ -42,15 +42,21 @@ def simulated(spec: str) -> bool:
     return spec.startswith("sim:")
 
 
-def lacks(source: Source, option: str) -> bool:
+def option(source: Source, name: str) -> str | None:
+    """What a sim: spec sets the option to. A later value wins."""
+    spec = spec_of(source)
+    items = spec[len("sim:"):].split(",") if simulated(spec) else []
+    return dict(item.partition("=")[::2] for item in items).get(name)
+
+
+def lacks(source: Source, name: str) -> bool:
     """Whether it is a sim: spec that leaves the option open."""
     return (isinstance(source, str) and simulated(source)
-            and not any(item.partition("=")[0] == option
-                        for item in source[len("sim:"):].split(",")))
+            and option(source, name) is None)
 
 
-def with_option(spec: str, option: str, value: int) -> str:
-    return f"{spec}{'' if spec.endswith((':', ',')) else ','}{option}={value}"
+def with_option(spec: str, name: str, value: int) -> str:
+    return f"{spec}{'' if spec.endswith((':', ',')) else ','}{name}={value}"
 
 
 def open_sized(spec: str, tiles: int) -> Device:

@@ -2,44 +2,40 @@
 """The weights of a network that are not on the crossbar."""
 from __future__ import annotations
 
-import re
 from typing import Iterator
 
-from torch import Tensor, nn
+from torch import nn
 
-from ._layers import Layer
-
-
-def qualified(prefix: str, name: str) -> str:
-    return f"{prefix}.{name}" if prefix else name
-
-
-def _weights(module: nn.Module) -> Iterator[tuple[str, Tensor]]:
-    yield from ((name, parameter) for name, parameter
-                in module._parameters.items() if parameter is not None)
-    yield from ((name, buffer) for name, buffer in module._buffers.items()
-                if buffer is not None and name.endswith("weight"))
-    # PyTorch's quantized layers keep theirs packed, behind a method.
-    if (hasattr(module, "_packed_params")
-            and callable(getattr(type(module), "weight", None))):
-        yield "weight", getattr(module, "weight")()
+from ._known import usable
+from ._state import qualified
+from ._tensors import (Holder, frozen_weights, holders, is_matrix,
+                       packed_weights)
 
 
-def digital_weights(net: nn.Module) -> list[str]:
-    """Each module counts by itself: a tied weight can be in both places."""
-    names, covered = [], set()
-    for prefix, module in net.named_modules():
-        if module in covered:
-            continue
-        ours: tuple[str, ...] = ()
-        if isinstance(module, Layer):
-            ours = module.WEIGHTS
-            names += [qualified(prefix, name)
-                      for name in sorted(module._dpe.bypassed)]
-            sources = getattr(module, "parametrizations", {})
-            covered |= {sources[name] for name in ours if name in sources}
-        # Pruning and the norms compute a weight from those of these suffixes.
-        names += [qualified(prefix, name) for name, weight in _weights(module)
-                  if re.sub("_(orig|g|v)$", "", name) not in ours
-                  and weight.dim() >= 2 and weight.numel()]
-    return names
+def _names(holder: Holder, certain: bool) -> Iterator[str]:
+    module, state = holder.module, holder.state
+    ours = state.on_the_array if state else set()
+    weights = [*module._parameters.items(),
+               *((name, buffer) for name, buffer in module._buffers.items()
+                 if name.endswith("weight"))]
+    for name, weight in weights:
+        if (weight is not None and is_matrix(weight)
+                and holder.weight(name) not in ours
+                and not (certain and holder.takes(name) and usable(weight)
+                         and not isinstance(module, (nn.Embedding,
+                                                     nn.EmbeddingBag)))):
+            yield name
+    yield from packed_weights(module)
+    yield from frozen_weights(module)
+    if state and not holder.path:
+        yield from sorted(state.digital)
+
+
+def digital_weights(net: nn.Module, certain: bool = False) -> list[str]:
+    """Each module counts by itself: a tied weight can be in both places.
+
+    certain leaves out those that a run may yet take to the array.
+    """
+    return [*dict.fromkeys(qualified(holder.name, name)
+                           for holder in holders(net)
+                           for name in _names(holder, certain))]

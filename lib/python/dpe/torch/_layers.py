@@ -1,177 +1,201 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Linear and the convolutions, and what all converted layers have in common.
+"""Converted modules.
 
-A layer is converted by putting a class of ours in front of its own. So it
-keeps its parameters, hooks and attributes, and all that shares them.
+A module is converted by putting a class of ours in front of its own. So it
+keeps its parameters, hooks and attributes, and all that shares them. Our class
+computes nothing: it runs the module's own methods with their products caught.
 """
 from __future__ import annotations
 
-import warnings
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any, Callable, ClassVar, NoReturn
+import copyreg
+import inspect
+import weakref
+from copy import deepcopy
+from functools import partial, update_wrapper, wraps
+from typing import Any, Callable, Iterator, NoReturn
 
 import torch
-from torch import Tensor, nn
+from torch import nn
+from torch.fx.graph_module import GraphModule
+from torch.nn.utils.parametrize import is_parametrized
 
 from .._errors import refusal
-from ._product import Product
-from ._settings import Settings, title
-from ._watch import DigitalWarning, inside_forward, watch
-from ._window import Window
+from ._calls import run
+from ._known import known_matrices
+from ._state import State, state_of
+
+# Names that networks saved by 1.1.0 refer to; see _blank().
+Linear = Conv = None
+_RENAMED = nn.Linear, nn.Conv1d, nn.Conv2d, nn.Conv3d, nn.MultiheadAttention
+_classes: weakref.WeakValueDictionary[type, type] = (
+    weakref.WeakValueDictionary())
 
 
-@dataclass
-class State:
-    """What a converted layer has that the original had not."""
-
-    name: str
-    settings: Settings
-    products: list[Product]
-    bypassed: set[str] = field(default_factory=set)
-
-    def note_bypass(self, weight: str) -> None:
-        if weight not in self.bypassed:
-            self.bypassed.add(weight)
-            warnings.warn(DigitalWarning(
-                f"{title(self.name)}: a forward() computes with its {weight} "
-                "instead of calling it, and that runs on the CPU; see "
-                "dpe.torch.report(net).digital"), stacklevel=3)
+def _uncompiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """torch.compile() then runs it as it is, and compiles around it."""
+    disable = getattr(getattr(torch, "compiler", None), "disable", None)
+    result: Callable[..., Any] = disable(function) if disable else function
+    return result
 
 
-class _Multiply(torch.autograd.Function):
-    """A product as one node of the graph, which has no derivative."""
-
-    @staticmethod
-    def forward(ctx: Any, *args: Any, **kwargs: Any) -> Any:
-        product, window, groups, samples, weight, bias = args
-        ctx.layer = product.name
-        product.follow(weight, groups)
-        return product.apply(samples, window, bias)
-
-    @staticmethod
-    def backward(ctx: Any, *gradients: Any) -> NoReturn:
-        raise RuntimeError(
-            f"{title(ctx.layer)} was converted by dpe.torch, which is for "
-            "inference and has no backward pass; train the original model, "
-            "then pass its state_dict() to load_state_dict()")
+_run = _uncompiled(run)
 
 
-class Layer(nn.Module):
-    """A module whose products run on the crossbar."""
+def _caught(kind: list[Any], name: str, original: Any) -> Callable[..., Any]:
+    @wraps(original)
+    def method(self: nn.Module, /, *args: Any, **kwargs: Any) -> Any:
+        return _run(self, getattr(super(kind[0], self), name),
+                    name == "forward", args, kwargs)
 
-    WEIGHTS: ClassVar[tuple[str, ...]] = ("weight",)
-    _dpe: State
-    _dpe_classes: ClassVar[tuple[type[Layer], type[nn.Module]]]
+    @wraps(original)
+    def generator(self: nn.Module, /, *args: Any, **kwargs: Any) -> Any:
+        steps = getattr(super(kind[0], self), name)(*args, **kwargs)
+        sent = None
+        try:
+            while True:
+                sent = yield _run(self, lambda *inputs: steps.send(sent),
+                                  False, (args, kwargs), {})
+        except StopIteration as stop:
+            return stop.value
+        finally:
+            steps.close()
 
-    def _dpe_get(self, name: str) -> Any:
-        """An attribute, and never its stand-in."""
-        parameters = self._parameters
-        return parameters[name] if name in parameters else getattr(self, name)
+    return generator if inspect.isgeneratorfunction(original) else method
 
-    def _dpe_weights(self) -> list[Tensor]:
-        """The weight of each product."""
-        return [self._dpe_get("weight")]
 
-    def _dpe_groups(self) -> int:
-        return 1
+def _methods(original: type) -> Iterator[tuple[str, Any]]:
+    """Those that may compute: all that nn.Module has not, and the call."""
+    for name in dir(original):
+        value = inspect.getattr_static(original, name, None)
+        if inspect.isfunction(value) and (
+                name in ("forward", "__call__")
+                or not name.startswith("__") and not hasattr(nn.Module, name)):
+            yield name, value
 
-    def _dpe_follow(self) -> None:
-        for product, weight in zip(self._dpe.products, self._dpe_weights()):
-            product.follow(weight, self._dpe_groups())
 
-    def _dpe_check(self, input: Tensor, dims: range) -> None:
-        problem = None
-        if input.is_nested or input.layout != torch.strided:
-            problem = "is nested or sparse; make it a plain tensor"
-        elif not input.is_floating_point():
-            problem = f"must be of a floating type, not {input.dtype}"
-        elif input.dim() not in dims:
-            problem = f"cannot have the shape {tuple(input.shape)}"
-        if problem:
-            raise refusal(f"{title(self._dpe.name)}: its input {problem}")
+def _follow(module: nn.Module) -> None:
+    """Program the weights that are known to have changed."""
+    state = state_of(module)
+    if state is None:
+        return
+    with state.pool.lock:
+        for slot, matrix, groups in known_matrices(module):
+            for product, its in state.slots.items():
+                if (its == slot and product.sharers == 1
+                        and not product.holds(matrix, groups)):
+                    product.follow(matrix, groups)
 
-    def _dpe_apply(self, product: Product, samples: Tensor, weight: Tensor,
-                   bias: Tensor | None, window: Window = Window()) -> Tensor:
-        output: Tensor = _Multiply.apply(product, window, self._dpe_groups(),
-                                         samples, weight, bias)
-        return output
 
-    def _dpe_linear(self, product: Product, input: Tensor, weight: Tensor,
-                    bias: Tensor | None) -> Tensor:
-        self._dpe_check(input, range(1, 2**16))
-        vectors = input.unsqueeze(0).flatten(0, -2)
-        output = self._dpe_apply(product, vectors, weight, bias)
-        return output.view([*input.shape[:-1], weight.shape[0]])
+def _overrides(kind: list[Any], original: type) -> dict[str, Any]:
+    def _load_from_state_dict(self: Any, *args: Any, **kwargs: Any) -> None:
+        super(kind[0], self)._load_from_state_dict(*args, **kwargs)
+        _follow(self)
 
-    def __getattr__(self, name: str) -> Any:
-        value = super().__getattr__(name)
-        if (name in self.WEIGHTS and isinstance(value, Tensor)
-                and inside_forward()):
-            return watch(value, partial(self._dpe.note_bypass, name))
-        return value
-
-    def _load_from_state_dict(self, *args: Any, **kwargs: Any) -> None:
-        load: Callable[..., None] = super()._load_from_state_dict
-        load(*args, **kwargs)
-        self._dpe_follow()
-
-    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+    def __reduce_ex__(self: Any, protocol: Any) -> tuple[Any, ...]:
         """Its class is made at run time, so pickle cannot name it."""
-        return (_blank, self._dpe_classes, *super().__reduce_ex__(2)[2:])
+        make, args, *rest = super(kind[0], self).__reduce_ex__(2)
+        if make is getattr(copyreg, "__newobj__"):
+            return (_blank, (None, original), *rest)
+        return (_rebuilt, (make, args, state_of(self)), *rest)
 
-    def extra_repr(self) -> str:
-        return ", ".join(filter(None, [super().extra_repr(),
-                                       f"mode={self._dpe.settings.mode}"]))
+    def __setstate__(self: Any, attributes: Any) -> None:
+        super(kind[0], self).__setstate__(attributes)
+        state = state_of(self)
+        if state and state.isolated and not state.on_the_array:
+            for product, known in zip(state.slots, known_matrices(self)):
+                state.slots[product], product.sharers = known.slot, 1
+
+    def __deepcopy__(self: Any, memo: dict[int, Any]) -> Any:
+        return _rebuilt(super(kind[0], self).__deepcopy__, (memo,),
+                        deepcopy(state_of(self), memo))
+
+    def __prepare_scriptable__(self: Any) -> NoReturn:
+        raise refusal("TorchScript cannot take a converted network, as its "
+                      "products are no operators of PyTorch's")
+
+    def recompile(self: Any) -> Any:
+        """A GraphModule writes its methods into its class, so not ours."""
+        object.__setattr__(self, "__class__", original)
+        try:
+            return self.recompile()
+        finally:
+            object.__setattr__(self, "__class__", kind[0])
+
+    def extra_repr(self: Any) -> str:
+        state, text = state_of(self), super(kind[0], self).extra_repr()
+        mode = f"mode={state.settings.mode}" if state and state.slots else ""
+        return ", ".join(filter(None, [text, mode]))
+
+    functions: list[Any] = [_load_from_state_dict, __reduce_ex__, __setstate__,
+                            __prepare_scriptable__, extra_repr]
+    if hasattr(original, "__deepcopy__"):
+        functions.append(__deepcopy__)
+    if issubclass(original, GraphModule):
+        functions.append(recompile)
+    return {function.__name__: function for function in functions}
 
 
-_classes: dict[type[nn.Module], type[Layer]] = {}
+def _converted_class(original: type) -> type:
+    found = _classes.get(original)
+    if found is None:
+        # Libraries look a model up by the name of its class, so that stays.
+        name = "Crossbar" * (original in _RENAMED) + original.__name__
+        kind: list[Any] = []
+        members = {name: _caught(kind, name, function)
+                   for name, function in _methods(original)}
+        kind.append(type(original)(name, (original,), {
+            **members, **_overrides(kind, original), "_dpe_original": original,
+            "__module__": original.__module__, "__doc__": original.__doc__,
+            "__qualname__": (original.__qualname__
+                             if name == original.__name__ else name)}))
+        found = _classes[original] = kind[0]
+    return found
 
 
-def converted_class(kind: type[Layer],
-                    original: type[nn.Module]) -> type[Layer]:
-    if original not in _classes:
-        _classes[original] = type(
-            f"Crossbar{original.__name__}", (kind, original),
-            {"__module__": __package__, "_dpe_classes": (kind, original)})
-    return _classes[original]
+def _blank(unused: object, original: type) -> Any:
+    return object.__new__(_converted_class(original))
 
 
-def _blank(kind: type[Layer], original: type[nn.Module]) -> Layer:
-    return object.__new__(converted_class(kind, original))
+def _rebuilt(make: Callable[..., nn.Module], args: Any,
+             state: State | None) -> nn.Module:
+    """For a module that has its own way of being copied."""
+    module = make(*args)
+    if state is not None:
+        detach(module)
+        attach(module, state)
+    return module
 
 
-class Linear(Layer):
-    def forward(self, input: Tensor) -> Tensor:
-        return self._dpe_linear(self._dpe.products[0], input,
-                                self._dpe_get("weight"), self.bias)
+def _own_forward(module: nn.Module, forward: Callable[..., Any], /, *args: Any,
+                 **kwargs: Any) -> Any:
+    return _run(module, forward, True, args, kwargs)
 
 
-class Conv(Layer):
-    def _dpe_groups(self) -> int:
-        return int(self.groups)
+def _change_class(module: nn.Module, change: Callable[[type], type]) -> None:
+    kind = type(module)
+    if is_parametrized(module):
+        # remove_parametrizations() needs PyTorch's class in front. It edits
+        # that class, which a copy shares with its original, so make another.
+        new = type(kind.__name__, (change(kind.__bases__[0]),), {**vars(kind)})
+    else:
+        new = change(kind)
+    object.__setattr__(module, "__class__", new)
 
-    def _dpe_window(self, kernel: tuple[int, ...]) -> Window:
-        def per_axis(value: Any) -> tuple[int, ...]:
-            values = (value,) if isinstance(value, int) else tuple(value)
-            return values * len(kernel) if len(values) == 1 else values
 
-        dilation = per_axis(self.dilation)
-        if self.padding == "same":
-            totals = [gap * (taps - 1) for gap, taps in zip(dilation, kernel)]
-        else:
-            totals = [2 * pad for pad in per_axis(
-                0 if self.padding == "valid" else self.padding)]
-        return Window(kernel, per_axis(self.stride), dilation,
-                      [(total // 2, total - total // 2) for total in totals],
-                      self.padding_mode)
+def attach(module: nn.Module, state: State) -> None:
+    _change_class(module, _converted_class)
+    attributes = vars(module)
+    attributes["_dpe"] = state
+    if "forward" in attributes:
+        forward = attributes["forward"]
+        attributes["forward"] = update_wrapper(
+            partial(_own_forward, module, forward), forward, updated=())
 
-    def forward(self, input: Tensor) -> Tensor:
-        weight = self._dpe_get("weight")
-        self._dpe_check(input, range(weight.dim() - 1, weight.dim() + 1))
-        batched = input.dim() == weight.dim()
-        window = self._dpe_window(tuple(map(int, weight.shape[2:])))
-        output = self._dpe_apply(
-            self._dpe.products[0], input if batched else input.unsqueeze(0),
-            weight, self.bias, window)
-        return output if batched else output.squeeze(0)
+
+def detach(module: nn.Module) -> None:
+    attributes = vars(module)
+    if attributes.pop("_dpe", None) is None:
+        return
+    _change_class(module, lambda kind: vars(kind).get("_dpe_original", kind))
+    if getattr(attributes.get("forward"), "func", None) is _own_forward:
+        attributes["forward"] = attributes["forward"].args[1]

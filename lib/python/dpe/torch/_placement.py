@@ -8,20 +8,19 @@ the layers that read more cheaply with fewer levels.
 from __future__ import annotations
 
 import errno
-from dataclasses import dataclass, replace
-from typing import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Callable, Container, Iterator, Sequence
 
 from .._device import Device
 from .._errors import NoSpaceError
-from ._devices import Source, lacks, open_sized, with_option
 from ._part import Part
+from ._progress import progress_bar
 from ._settings import Settings, naming, title
 from ._tiles import Geometry, largest
 from ._weights import Weights
 
-# A sized sim: has this many times the tiles of the widest layout, and some.
-# Shorts make strips narrower, recovery wants spares, and idle tiles are free.
-_HEADROOM, _SPARES = 2, 16
+# An upload shows a progress bar once it has taken so many seconds.
+_LONG = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +32,14 @@ class Request:
     weights: Weights
 
 
+@dataclass
+class Placement:
+    """Where a request went. cramped says that lack of room set its levels."""
+
+    parts: list[Part] = field(default_factory=list)
+    cramped: bool = False
+
+
 @dataclass(frozen=True, eq=False)
 class _Share:
     """Outputs of a request that make one matrix."""
@@ -42,6 +49,10 @@ class _Share:
 
     def first(self, count: int) -> _Share:
         return replace(self, outputs=self.outputs[:count])
+
+    @property
+    def size(self) -> int:
+        return self.request.weights.group_rows * len(self.outputs)
 
     def levels(self, geometry: Geometry, least: int) -> int:
         """The fewest cell levels, from least on, that it may be given."""
@@ -60,21 +71,23 @@ class _Share:
 class _Card:
     """A device, and what the plan has given it."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, roomy: bool = False) -> None:
         self.device = device
         self.info = device.info
         self.geometry = Geometry.of(self.info)
-        self.room = self.info.free_tiles
+        self.free = self.room = self.info.free_tiles
         self.shares: list[_Share] = []
+        # One that was sized to the model is planned for the widest layouts.
+        self._levels = 2 if roomy else 256
 
     def holds(self, share: _Share) -> bool:
         cols = share.request.settings.stored_cols(len(share.outputs))
         return (len(self.shares) < self.info.max_handles
                 and cols <= self.info.max_cols
-                and share.tiles(self.geometry) <= self.room)
+                and share.tiles(self.geometry, self._levels) <= self.room)
 
     def take(self, share: _Share) -> None:
-        self.room -= share.tiles(self.geometry)
+        self.room -= share.tiles(self.geometry, self._levels)
         self.shares.append(share)
 
 
@@ -92,31 +105,11 @@ def _pack(request: Request, geometries: set[Geometry]) -> Iterator[_Share]:
         yield share(index * groups // count, (index + 1) * groups // count)
 
 
-def open_devices(sources: Sequence[Source],
-                 requests: Sequence[Request]) -> list[Device]:
-    """Open specs, and fit to the model what a sim: spec leaves open."""
-    levels = max((1 << request.settings.stored_bits for request in requests
-                  if request.settings.analog), default=0)
-    devices = []
-    for source in sources:
-        if isinstance(source, Device):
-            devices.append(source)
-            continue
-        if levels and lacks(source, "levels"):
-            source = with_option(source, "levels", levels)
-        if not lacks(source, "tiles"):
-            devices.append(Device(source))
-            continue
-        with open_sized(source, 1) as probe:
-            info = probe.info
-        geometry = Geometry.of(info)
-        shares = [share for request in requests
-                  for share in _pack(request, {geometry})]
-        tiles = sum(share.tiles(geometry, 2) for share in shares)
-        # One device holds only so many matrices.
-        for _ in range(1 + len(shares) // info.max_handles):
-            devices.append(open_sized(source, _HEADROOM * tiles + _SPARES))
-    return devices
+def widest(requests: Sequence[Request], geometry: Geometry) -> tuple[int, int]:
+    """The tiles and the matrices that they take with the fewest levels."""
+    shares = [share for request in requests
+              for share in _pack(request, {geometry})]
+    return sum(share.tiles(geometry, 2) for share in shares), len(shares)
 
 
 def _assign(share: _Share, cards: list[_Card]) -> bool:
@@ -170,7 +163,7 @@ def _plan(requests: Sequence[Request], cards: list[_Card]) -> None:
     # first, as only they cannot use the last few tiles of a card.
     for size in lambda share: share.tiles(geometry), bands:
         for card in cards:
-            card.room, card.shares = card.info.free_tiles, []
+            card.room, card.shares = card.free, []
         stuck = next((share for share in sorted(shares, key=size, reverse=True)
                       if not _assign(share, cards)), None)
         if stuck is None:
@@ -179,14 +172,27 @@ def _plan(requests: Sequence[Request], cards: list[_Card]) -> None:
     raise _no_space(shares, stuck, cards)
 
 
-def _upload(card: _Card, parts: dict[Request, list[Part]]) -> None:
+def _had_no_choice(card: _Card, share: _Share, part: Part) -> bool:
+    """Whether "auto" had to pass over the layout with the next fewer levels.
+
+    Only on cells that need calibration is that likely to be the better one.
+    """
+    fewer = [levels for levels in card.geometry.choices(share.request.settings)
+             if levels < part.levels]
+    return bool(card.info.nonideal and fewer) and (
+        share.tiles(card.geometry, fewer[-1])
+        > card.device.info.free_tiles + part.matrix.info.blocks)
+
+
+def _upload(card: _Card, placed: dict[Request, Placement],
+            done: Callable[[int], object]) -> None:
     """Each share may choose its levels, if that leaves enough for the rest."""
     def needs(least_levels: int) -> list[int]:
         return [share.tiles(card.geometry, least_levels)
                 for share in card.shares]
 
     # Early layers tend to run the most vectors, so they choose first.
-    order = {request: index for index, request in enumerate(parts)}
+    order = {request: index for index, request in enumerate(placed)}
     card.shares.sort(key=lambda share: (order[share.request],
                                         share.outputs.start))
     # None is left with more levels than all of them could have at once.
@@ -194,32 +200,54 @@ def _upload(card: _Card, parts: dict[Request, list[Part]]) -> None:
                  if sum(needs(levels)) <= card.info.free_tiles)
     promised = sum(needs(least))
     for share, tiles in zip(card.shares, needs(least)):
-        request = share.request
+        request, placement = share.request, placed[share.request]
         promised -= tiles
         for levels in (request.settings.stored_levels,
                        share.levels(card.geometry, least)):
             with naming(request.name):
-                parts[request].append(Part(card.device, request.settings,
-                                           request.weights, share.outputs,
-                                           levels))
-            if levels != "auto" or card.device.info.free_tiles >= promised:
+                part = Part(card.device, request.settings, request.weights,
+                            share.outputs, levels)
+            placement.parts.append(part)
+            if levels != "auto":
                 break
-            parts[request].pop().vacate()
+            if card.device.info.free_tiles >= promised:
+                placement.cramped |= _had_no_choice(card, share, part)
+                break
+            placement.parts.pop().vacate()
+            placement.cramped = True
+        done(share.size)
 
 
-def place(requests: Sequence[Request],
-          devices: Sequence[Device]) -> list[list[Part]]:
-    """Upload every request, or none. Return the parts of each."""
+def fits(requests: Sequence[Request], devices: Sequence[Device],
+         freed: Sequence[tuple[Device, int]]) -> bool:
+    """Whether they would fit, if so many more tiles of devices were free."""
     cards = [_Card(device) for device in devices]
-    parts: dict[Request, list[Part]] = {request: [] for request in requests}
-    _plan(requests, cards)
+    for card in cards:
+        card.free += sum(tiles for device, tiles in freed
+                         if device is card.device)
     try:
-        for card in cards:
-            _upload(card, parts)
+        _plan(requests, cards)
+    except NoSpaceError:
+        return False
+    return True
+
+
+def place(requests: Sequence[Request], devices: Sequence[Device],
+          roomy: Container[Device], progress: bool) -> list[Placement]:
+    """Upload every request, or none."""
+    cards = [_Card(device, device in roomy) for device in devices]
+    placed = {request: Placement() for request in requests}
+    _plan(requests, cards)
+    total = sum(request.weights.values.size for request in requests)
+    try:
+        with progress_bar(progress, total, _LONG, desc="upload",
+                          unit=" weights", unit_scale=True) as done:
+            for card in cards:
+                _upload(card, placed, done)
     except BaseException:
         # The traceback would keep the matrices alive.
-        for uploaded in parts.values():
-            for part in uploaded:
+        for placement in placed.values():
+            for part in placement.parts:
                 part.matrix.close()
         raise
-    return list(parts.values())
+    return list(placed.values())

@@ -2,8 +2,11 @@
 """What a converted network has done, and what that would cost."""
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
-from typing import Any
+import math
+from collections import Counter
+from contextlib import ExitStack
+from dataclasses import dataclass, field, fields
+from typing import Any, Collection
 
 import numpy as np
 from torch import nn
@@ -12,7 +15,10 @@ from .._cost import Table
 from .._errors import refusal
 from .._report import COUNTERS, Counters
 from ._digital import digital_weights
-from ._layers import Layer
+from ._product import Product
+from ._state import State, qualified, state_of, states
+from ._tensors import frozen_weights, holders, is_matrix
+from ._warnings import some_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,15 +44,23 @@ class LayerReport(Usage):
     code: str | None = None
     cell_levels: tuple[int, ...] = ()
     devices: tuple[str, ...] = ()
+    cramped: bool = False
 
 
 @dataclass(frozen=True, repr=False)
 class NetworkReport:
-    """Prints as a table. digital names the weights that the CPU uses."""
+    """Prints as a table. digital names the weights that the CPU uses.
+
+    share is the part of the multiply-adds with weights that the array did, and
+    cpu_products has the others by weight, largest first. share is None if the
+    network may have multiplied unseen.
+    """
 
     layers: dict[str, LayerReport]
     total: Usage
     digital: list[str]
+    share: float | None = None
+    cpu_products: dict[str, int] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return "\n".join([*_table(self), *_notes(self)])
@@ -79,12 +93,29 @@ def _table(report: NetworkReport) -> list[str]:
                        *map(str.rjust, row[1:], widths[1:])]) for row in rows]
 
 
+def _share(share: float | None) -> str:
+    if share is None:
+        return "share unknown, as not all of the network was converted"
+    # Rounded down, so that only all is shown as all.
+    return (f"share {math.floor(share * 1000 + 1e-9) / 10:.1f}% of the "
+            "multiply-adds with weights")
+
+
 def _notes(report: NetworkReport) -> list[str]:
     layers = report.layers.values()
     modes = ", ".join(dict.fromkeys(layer.mode for layer in layers))
     devices = ", ".join(dict.fromkeys(
         device for layer in layers for device in layer.devices))
-    notes = [f"mode {modes}, on {devices or 'the CPU'}"] if modes else []
+    notes = [_share(report.share)]
+    if report.cpu_products:
+        notes.append("multiply-adds on the CPU: " + ", ".join(
+            f"{name} {count:,}"
+            for name, count in report.cpu_products.items()))
+    if modes:
+        notes.append(f"mode {modes}, on {devices or 'the CPU'}")
+    cramped = [name for name, layer in report.layers.items() if layer.cramped]
+    if cramped:
+        notes.append(f"lack of tiles set the levels of {some_of(cramped)}")
     if report.total.assisted:
         notes.append("the host did much of the product of assisted vectors")
     if devices:
@@ -98,31 +129,76 @@ def _notes(report: NetworkReport) -> list[str]:
     return notes
 
 
-def _measure(layer: Layer, table: Table) -> LayerReport:
-    settings = layer._dpe.settings
-    layer._dpe_follow()
-    for product in layer._dpe.products:
-        product.upload()
-    parts = [part for product in layer._dpe.products for part in product.parts]
-    costs = [part.costs(table) for part in parts]
-    events = sum((part.events() for part in parts),
-                 np.zeros(COUNTERS, np.int64))
-    members: dict[str, Any] = {
-        name: sum((getattr(runs, name) for runs, _ in costs), 0.0)
-        for name in ("energy_j", "area_mm2", "digital_energy_j",
-                     "digital_sram_energy_j")}
+_ESTIMATES = ("energy_j", "digital_energy_j", "digital_sram_energy_j")
+
+
+def _portion(product: Product, layer: State,
+             users: list[State]) -> tuple[int, int, int]:
+    """The layer's vectors, as a stretch of those of all that share a product.
+
+    Before any has run, the first has all.
+    """
+    counts = [user.vectors[product] for user in users]
+    counts[0] += not any(counts)
+    index = users.index(layer)
+    return sum(counts[:index]), sum(counts[:index + 1]), sum(counts)
+
+
+def _measure(layer: State, users: dict[Product, list[State]],
+             table: Table) -> LayerReport:
+    events = np.zeros(COUNTERS, object)
+    members: dict[str, Any] = dict.fromkeys(
+        [*_ESTIMATES, "latency_s", "area_mm2", "upload_energy_j"], 0.0)
+    members["tiles"] = 0
+    for product in layer.slots:
+        start, end, whole = _portion(product, layer, users[product])
+        portion = (end - start) / whole
+        for part in *product.spent, *product.parts:
+            counts = part.events().astype(object)
+            events += counts * end // whole - counts * start // whole
+            runs, uploads = part.costs(table)
+            for name in _ESTIMATES:
+                members[name] += portion * getattr(runs, name)
+            members["upload_energy_j"] += portion * uploads.energy_j
+            # The matrices of one layer can work at the same time.
+            members["latency_s"] = max(members["latency_s"],
+                                       portion * runs.latency_s)
+            if layer.slots[product] and part in product.parts:
+                members["tiles"] += part.matrix.info.blocks
+                members["area_mm2"] += runs.area_mm2
+    parts = [part for product in layer.slots
+             for part in product.parts or product.spent]
+    settings = layer.settings
     members.update(
-        tiles=sum(part.matrix.info.blocks for part in parts),
-        # The matrices of one layer can work at the same time.
-        latency_s=max((runs.latency_s for runs, _ in costs), default=0.0),
-        upload_energy_j=sum((uploads.energy_j for _, uploads in costs), 0.0),
         mode=settings.mode, weight_bits=settings.weight_bits,
         input_bits=settings.input_bits,
         code=parts[0].matrix.code if parts else None,
         cell_levels=tuple(sorted({part.levels for part in parts})),
         devices=tuple(device.spec for device in dict.fromkeys(
-            part.device for part in parts)))
+            part.device for part in parts)),
+        cramped=any(product.cramped for product in layer.slots))
     return LayerReport(*events.tolist(), **members)
+
+
+def _total(layers: Collection[LayerReport], users: dict[Product, list[State]],
+           table: Table) -> Usage:
+    members = {member.name: sum(getattr(row, member.name) for row in layers)
+               for member in fields(Usage)}
+    # Each of the layers that share a matrix shows its tiles.
+    for product, sharers in users.items():
+        rows = sum(bool(state.slots[product]) for state in sharers)
+        for part in product.parts if rows != 1 else ():
+            members["tiles"] += (1 - rows) * part.matrix.info.blocks
+            members["area_mm2"] += (1 - rows) * part.costs(table)[0].area_mm2
+    return Usage(**members)
+
+
+def _all_seen(net: nn.Module) -> bool:
+    """Whether each product of the network is made in a call that we catch."""
+    return state_of(net) is not None or not any(
+        holder.state.isolated if holder.state else
+        any(map(is_matrix, holder.module.parameters(False)))
+        or frozen_weights(holder.module) for holder in holders(net))
 
 
 def report(net: nn.Module, *, table: Table = None,
@@ -135,13 +211,31 @@ def report(net: nn.Module, *, table: Table = None,
     if not isinstance(net, nn.Module):
         raise refusal("report() takes what convert() returned, not a "
                       + type(net).__name__)
-    converted = {name: module for name, module in net.named_modules()
-                 if isinstance(module, Layer)}
-    layers = {name: _measure(converted[name], table) for name in converted}
-    total = Usage(*(sum(getattr(row, member.name) for row in layers.values())
-                    for member in fields(Usage)))
-    for layer in converted.values() if reset else ():
-        for product in layer._dpe.products:
-            for part in product.parts:
-                part.reset()
-    return NetworkReport(layers, total, digital_weights(net))
+    converted = states(net)
+    users: dict[Product, list[State]] = {}
+    with ExitStack() as locks:
+        for pool in sorted({state.pool for state in converted.values()},
+                           key=id):
+            locks.enter_context(pool.lock)
+            pool.upload()
+        for state in converted.values():
+            for product in state.slots:
+                users.setdefault(product, []).append(state)
+        layers = {name: _measure(state, users, table)
+                  for name, state in converted.items() if state.slots}
+        on_array = sum(state.on_array for state in converted.values())
+        on_cpu = Counter({qualified(name, path): count
+                          for name, state in converted.items()
+                          for path, count in state.on_cpu.items()})
+        digital = digital_weights(net)
+        total = _total(layers.values(), users, table)
+        if reset:
+            for product in users:
+                for part in *product.spent, *product.parts:
+                    part.reset()
+            for state in converted.values():
+                state.reset()
+    share = on_array / max(on_array + sum(on_cpu.values()), 1)
+    return NetworkReport(layers, total, digital,
+                         share if _all_seen(net) or not converted else None,
+                         dict(on_cpu.most_common()))

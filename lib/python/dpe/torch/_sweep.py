@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Accuracy and cost over devices, modes and seeds."""
+"""Accuracy and cost over devices, modes, ages and seeds."""
 from __future__ import annotations
 
 import itertools
@@ -18,13 +18,14 @@ from torch.utils.data import DataLoader, Dataset
 from .._cost import Table, _read_table
 from .._device import Device
 from .._errors import Error, refusal
-from ._convert import convert_quietly, release, warn_of_digital
+from ._calls import NOTHING_RAN
+from ._convert import check_age, convert_with, release
 from ._devices import (Source, Targets, lacks, simulated, sources, spec_of,
                        with_option)
-from ._layers import Layer
-from ._product import trouble
+from ._progress import progress_bar
 from ._report import Usage, report
 from ._settings import Settings
+from ._warnings import cramped, on_the_cpu, trouble
 
 Row = Dict[str, Any]
 Score = Callable[[Any, Tensor], Tensor]
@@ -71,20 +72,25 @@ class _Trial:
             count += scores.numel()
         return total / count
 
-    def run(self, devices: Sequence[Source], mode: str) -> Row:
+    def run(self, devices: Sequence[Source], mode: str, age: int) -> Row:
         row: Row = dict.fromkeys(
-            ["accuracy", *(member.name for member in fields(Usage)), "error"])
+            ["accuracy", "share", *(member.name for member in fields(Usage)),
+             "error"])
         net = None
         try:
             with _one_thread(), torch.no_grad():
-                net = convert_quietly(self.model, devices, mode=mode,
-                                      **self.options).eval()
                 # A worker's warnings would be lost; sweep() reads the rows.
-                for layer in net.modules():
-                    if isinstance(layer, Layer):
-                        layer._dpe.products[0].pool.warned = True
-                row["accuracy"] = self._accuracy(net)
-            row.update(asdict(report(net, table=self.table).total))
+                net = convert_with(self.model, devices, mode=mode, age=age,
+                                   **self.options).eval()
+                accuracy = self._accuracy(net)
+            found = report(net, table=self.table)
+            if not found.share:
+                raise refusal(NOTHING_RAN)
+            row.update(
+                asdict(found.total), accuracy=accuracy, share=found.share,
+                _digital=found.digital,
+                _cramped=[name for name, layer in found.layers.items()
+                          if layer.cramped])
         except Error as error:
             row["error"] = str(error)
         finally:
@@ -128,43 +134,36 @@ def _on_one_thread(devices: list[Source]) -> list[Source]:
             for device in devices]
 
 
-@contextmanager
-def _progress(total: int, shown: bool) -> Iterator[Callable[[], object]]:
-    if not shown:
-        yield lambda: None
-        return
-    try:
-        from tqdm.auto import tqdm  # type: ignore
-    except ImportError:
-        warnings.warn("the progress bar needs tqdm, which dpe[torch] installs")
-        yield lambda: None
-        return
-    with tqdm(total=total, desc="sweep", unit="run") as bar:
-        yield bar.update
-
-
-def _run_all(trial: _Trial, points: list[tuple[list[Source], str]],
+def _run_all(trial: _Trial, points: list[tuple[list[Source], str, int]],
              executor: Executor | None,
-             done: Callable[[], object]) -> list[Row]:
+             done: Callable[[int], object]) -> list[Row]:
     if executor is None:
         rows = []
         for point in points:
             rows.append(trial.run(*point))
-            done()
+            done(1)
         return rows
-    futures = [executor.submit(trial.run, _on_one_thread(cards), mode)
-               for cards, mode in points]
+    futures = [executor.submit(trial.run, _on_one_thread(cards), mode, age)
+               for cards, mode, age in points]
     try:
         for future in as_completed(futures):
             future.result()
-            done()
+            done(1)
     finally:
         for future in futures:
             future.cancel()
     return [future.result() for future in futures]
 
 
-def _warn(rows: list[Row]) -> None:
+def _warn(rows: list[Row], digital: list[str]) -> None:
+    """Say what the runs would have, and take their notes out of the rows."""
+    digital = [*digital, *(name for row in rows
+                           for name in row.pop("_digital", ()))]
+    tight = [name for row in rows for name in row.pop("_cramped", ())]
+    if digital:
+        warnings.warn(on_the_cpu([*dict.fromkeys(digital)]), stacklevel=3)
+    if tight:
+        warnings.warn(cramped([*dict.fromkeys(tight)]), stacklevel=3)
     errors = [row for row in rows if row["error"]]
     if errors:
         first = errors[0]
@@ -181,24 +180,31 @@ def _warn(rows: list[Row]) -> None:
 def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
           modes: str | Iterable[str] = "exact",
           seeds: Iterable[int] | None = None, *,
+          ages: Iterable[int] | None = None,
           executor: Executor | None = None, progress: bool = True,
           batch_size: int = 100, score: Score = _top_1, table: Table = None,
           **options: Any) -> list[Row]:
-    """Run a model in eval mode for each device, mode and seed, in that order.
+    """Run a model in eval mode for each device, mode, age and seed, in order.
 
     data is (inputs, labels), a Dataset, or batches such as a DataLoader's.
     Each of devices is what convert() takes, and options go to it too. seeds
     replace the seed of each sim: spec, and on other devices repeat the run.
-    accuracy is the mean of all that score(outputs, labels) returns.
+    ages are in seconds. accuracy is the mean of all that score(outputs,
+    labels) returns.
 
-    Each row is a dict, ready for pandas.DataFrame(rows): device, mode, seed,
-    samples, accuracy, the members of Usage, and error. A run that ends in a
-    dpe.Error has its message there, and None for its figures.
+    Each row is a dict, ready for pandas.DataFrame(rows): device, mode, age,
+    seed, samples, accuracy, share, the members of Usage, and error. A run that
+    ends in a dpe.Error has its message there, and None for its figures.
     """
     if devices is None or isinstance(devices, (str, os.PathLike, Device)):
         devices = [devices]
+    cards_of = [*map(sources, devices)]
+    if "age" in options and ages is not None:
+        raise refusal("give age= or ages=, not both")
     grid = list(itertools.product(
-        map(sources, devices), [modes] if isinstance(modes, str) else modes,
+        cards_of, [modes] if isinstance(modes, str) else modes,
+        [check_age(age, itertools.chain(*cards_of)) for age in (
+            [options.pop("age", None)] if ages is None else ages)],
         [None] if seeds is None else seeds))
     if executor is not None and not isinstance(executor, Executor):
         raise TypeError("the executor must be a concurrent.futures.Executor; "
@@ -206,29 +212,35 @@ def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
 
     # Mistakes are raised now, and not recorded for every run.
     trial = _Trial(model, _batches(data, batch_size), score, table, options)
-    for cards, mode, seed in grid:
+    for cards, mode, _, seed in grid:
         Settings(mode)
         for card in _seeded(cards, seed):
             if isinstance(card, str) and simulated(card):
                 Device(with_option(card, "tiles", 1)).close()
     _read_table(table)
     with torch.no_grad():
-        net = convert_quietly(model, None, mode="reference", **options).eval()
+        net = convert_with(model, None, mode="reference", **options).eval()
         inputs, labels = trial.batches[0]
         score(net(inputs), labels)
-    warn_of_digital(net)
+    found = report(net)
+    if not found.share:
+        raise refusal("no product of this model would run on the array, so "
+                      "every row would have the CPU's accuracy"
+                      + (f"; {on_the_cpu(found.digital)}"
+                         if found.digital else ""))
 
-    # No device or seed changes the reference, so one run serves for all.
-    keys = [-1 if mode == "reference" else index
-            for index, (_, mode, _) in enumerate(grid)]
-    points = {key: (_seeded(cards, seed), mode)
-              for key, (cards, mode, seed) in zip(keys, grid)}
-    with _one_thread(), _progress(len(points), progress) as done:
+    # No device, age or seed changes the reference, so one run serves for all.
+    keys = [-1 if point[1] == "reference" else index
+            for index, point in enumerate(grid)]
+    points = {key: (_seeded(cards, seed), mode, age)
+              for key, (cards, mode, age, seed) in zip(keys, grid)}
+    with _one_thread(), progress_bar(progress, len(points), desc="sweep",
+                                     unit="run") as done:
         results = dict(zip(points, _run_all(trial, list(points.values()),
                                             executor, done)))
     samples = sum(len(labels) for _, labels in trial.batches)
-    rows = [{"device": " ".join(map(spec_of, cards)), "mode": mode,
+    rows = [{"device": " ".join(map(spec_of, cards)), "mode": mode, "age": age,
              "seed": seed, "samples": samples, **results[key]}
-            for key, (cards, mode, seed) in zip(keys, grid)]
-    _warn(rows)
+            for key, (cards, mode, age, seed) in zip(keys, grid)]
+    _warn(rows, found.digital)
     return rows

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ._quantize import as_reals, quantize
 from ._settings import Settings
+from ._window import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,21 +69,22 @@ class Weights:
 
     @cached_property
     def _doubles(self) -> torch.Tensor:
-        values = torch.from_numpy(self.values.astype(np.float64, order="C"))
-        return values.view(self.groups, -1, self.group_rows).mT
+        return torch.from_numpy(
+            self.values.transpose(0, 2, 1).astype(np.float64, order="C"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the doubles."""
         return Weights, (self.values, self.scales, self.groups)
 
-    def multiply(self, windows: NDArray[Any]) -> NDArray[Any]:
-        """The product on the CPU, as (vector, output).
+    def multiply(self, samples: NDArray[Any], window: Window) -> NDArray[Any]:
+        """The product by PyTorch, which shares nothing with the array's.
 
         Each term is at most 2^30, so float64 holds sums of 2^23 exactly.
         """
-        _, taps, width = self.values.shape
-        vectors = windows.reshape(-1, taps, self.groups, width)
-        left = vectors.transpose(2, 0, 1, 3).astype(np.float64, order="C")
-        sums: NDArray[Any] = torch.bmm(torch.from_numpy(left).flatten(2),
-                                       self._doubles).numpy()
-        return sums.transpose(1, 0, 2).reshape(len(vectors), -1)
+        inputs = torch.from_numpy(samples.astype(np.float64))
+        kernels = self._doubles.view(*self._doubles.shape[:2], *window.kernel)
+        sums: NDArray[Any] = (torch.convolution(
+            inputs, kernels, None, [*window.stride], [*window.padding],
+            [*window.dilation], False, [0] * len(window.kernel), self.groups)
+            if window.kernel else inputs @ kernels.T).numpy()
+        return sums

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from dataclasses import dataclass
 from typing import Any, Iterator, Sequence
 
@@ -13,9 +12,6 @@ from numpy.typing import NDArray
 
 from .._errors import refusal
 
-_NUMPY_MODES: dict[str, Any] = {"reflect": "reflect", "replicate": "edge",
-                                "circular": "wrap"}
-
 
 @dataclass(frozen=True)
 class Window:
@@ -24,33 +20,24 @@ class Window:
     kernel: Sequence[int] = ()
     stride: Sequence[int] = ()
     dilation: Sequence[int] = ()
-    padding: Sequence[tuple[int, int]] = ()
-    padding_mode: str = "zeros"
+    padding: Sequence[int] = ()
 
     def positions(self, size: Sequence[int]) -> tuple[int, ...]:
         """The spatial size of the output, given the input's."""
         counts = []
-        for length, taps, stride, dilation, pads in zip(
+        for length, taps, stride, dilation, pad in zip(
                 size, self.kernel, self.stride, self.dilation, self.padding):
-            room = length + sum(pads) - dilation * (taps - 1) - 1
+            room = length + 2 * pad - dilation * (taps - 1) - 1
             if room < 0 or not length:
                 raise refusal(f"an input of size {tuple(size)} is too small "
                               f"for its kernel of {tuple(self.kernel)}")
-            limit = {"reflect": length - 1, "circular": length}
-            if max(pads) > limit.get(self.padding_mode, math.inf):
-                raise refusal(f"an input of size {tuple(size)} is too small "
-                              f"for {self.padding_mode} padding of "
-                              f"{max(pads)}")
             counts.append(room // stride + 1)
         return tuple(counts)
 
     def _pad(self, image: NDArray[Any]) -> NDArray[Any]:
-        if self.padding_mode != "zeros":
-            return np.pad(image, [(0, 0), *self.padding, (0, 0)],
-                          _NUMPY_MODES[self.padding_mode])
         axes = list(zip(image.shape[1:], self.padding))
-        size = [length + sum(pads) for length, pads in axes]
-        inner = [slice(pads[0], pads[0] + length) for length, pads in axes]
+        size = [length + 2 * pad for length, pad in axes]
+        inner = [slice(pad, pad + length) for length, pad in axes]
         padded = np.zeros((len(image), *size, image.shape[-1]), image.dtype)
         padded[(slice(None), *inner)] = image
         return padded
