@@ -13,3 +13,9 @@ $(EXAMPLES): $(B)/examples/%: $(B)/obj/tools/examples/%.o
 .PHONY: examples
 examples: $(EXAMPLES)
 all: examples
+
+.PHONY: example-generate
+example-generate: setup-build ## let distilgpt2 write a sentence on simulated PCM
+	$(Q)$(MAKE) -s -j$$(nproc) lib
+	$(Q)python=$$(tools/setup/models) && PYTHONPATH=lib/python \
+		DPE_LIBRARY=$(abspath $(LIBDPE_SO)) $$python -B tools/examples/generate.py
