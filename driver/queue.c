@@ -352,6 +352,8 @@ int dpe_op_submit(void *host, u32 index, const struct dpe_read_cmd *reads,
 			.cols = cpu_to_le32(read->cols),
 			.count = cpu_to_le32(read->count),
 			.planes = read->planes,
+			.adc_bits = read->adc.bits,
+			.adc_step = cpu_to_le32(read->adc.step),
 			.src = cpu_to_le64(slot->inputs.bus +
 					   read->input_offset),
 			.dst = cpu_to_le64(slot->samples.bus +

@@ -4,14 +4,16 @@
 
 void dpe_read_geometry(struct dpe_device *dpe, struct dpe_geometry *geo)
 {
+	u32 caps = readl(dpe->regs + DPE_REG_CAPS);
+
 	geo->rows = readl(dpe->regs + DPE_REG_ROWS);
 	geo->cols = readl(dpe->regs + DPE_REG_COLS);
 	geo->tiles = readl(dpe->regs + DPE_REG_TILES);
 	geo->levels = readl(dpe->regs + DPE_REG_LEVELS);
 	geo->dac_bits = readl(dpe->regs + DPE_REG_DAC_BITS);
 	geo->adc_bits = readl(dpe->regs + DPE_REG_ADC_BITS);
-	geo->nonideal = !!(readl(dpe->regs + DPE_REG_CAPS) &
-			   DPE_HW_CAP_NONIDEAL);
+	geo->nonideal = !!(caps & DPE_HW_CAP_NONIDEAL);
+	geo->adc_ranging = !!(caps & DPE_HW_CAP_ADC_RANGING);
 }
 
 void dpe_restore_config(struct dpe_device *dpe)

@@ -154,6 +154,7 @@ static struct attribute *dpe_device_attrs[] = {
 	DPE_GEOMETRY(dac_bits),
 	DPE_GEOMETRY(adc_bits),
 	DPE_GEOMETRY(nonideal),
+	DPE_GEOMETRY(adc_ranging),
 	&dev_attr_free_tiles.attr,
 	&dev_attr_simd.attr,
 	&dev_attr_scrub_interval.attr,
@@ -195,18 +196,31 @@ static ssize_t dpe_matrix_counter_show(struct dpe_matrix *matrix, size_t index,
 		 offsetof(struct dpe_counters, name))
 
 static struct attribute *dpe_counter_attrs[] = {
-	DPE_COUNTER(vectors),	       DPE_COUNTER(clean),
-	DPE_COUNTER(corrected),	       DPE_COUNTER(recovered),
-	DPE_COUNTER(failed),	       DPE_COUNTER(reads),
-	DPE_COUNTER(corrected_reads),  DPE_COUNTER(rejected_reads),
-	DPE_COUNTER(corrected_errors), DPE_COUNTER(verify_failures),
-	DPE_COUNTER(rereads),	       DPE_COUNTER(splits),
-	DPE_COUNTER(reprograms),       DPE_COUNTER(moves),
-	DPE_COUNTER(scrubs),	       DPE_COUNTER(service_reads),
-	DPE_COUNTER(assisted),	       DPE_COUNTER(compensations),
-	DPE_COUNTER(conversions),      DPE_COUNTER(driven_rows),
-	DPE_COUNTER(cell_reads),       DPE_COUNTER(cell_writes),
-	DPE_COUNTER(checksums),	       NULL,
+	DPE_COUNTER(vectors),
+	DPE_COUNTER(clean),
+	DPE_COUNTER(corrected),
+	DPE_COUNTER(recovered),
+	DPE_COUNTER(failed),
+	DPE_COUNTER(reads),
+	DPE_COUNTER(corrected_reads),
+	DPE_COUNTER(rejected_reads),
+	DPE_COUNTER(corrected_errors),
+	DPE_COUNTER(verify_failures),
+	DPE_COUNTER(rereads),
+	DPE_COUNTER(splits),
+	DPE_COUNTER(reprograms),
+	DPE_COUNTER(moves),
+	DPE_COUNTER(scrubs),
+	DPE_COUNTER(service_reads),
+	DPE_COUNTER(assisted),
+	DPE_COUNTER(compensations),
+	DPE_COUNTER(conversions),
+	DPE_COUNTER(driven_rows),
+	DPE_COUNTER(cell_reads),
+	DPE_COUNTER(cell_writes),
+	DPE_COUNTER(checksums),
+	DPE_COUNTER(clipped),
+	NULL,
 };
 
 static const struct attribute_group dpe_counter_group = {
@@ -265,6 +279,21 @@ static ssize_t dpe_matrix_info_show(struct dpe_matrix *matrix, size_t index,
 	return err ?: dpe_emit_u32(&info, index, buf);
 }
 
+/* In levels. Eight decimals hold any number of 256ths. */
+static ssize_t dpe_matrix_step_show(struct dpe_matrix *matrix, size_t index,
+				    char *buf)
+{
+	struct dpe_matrix_info info = {};
+	int err;
+
+	err = dpe_matrix_query(matrix, &info);
+	return err   ?:
+		       sysfs_emit(buf, "%u.%08u\n",
+				  info.out_adc_step / DPE_ADC_STEP_ONE,
+				  info.out_adc_step % DPE_ADC_STEP_ONE *
+					  (100000000 / DPE_ADC_STEP_ONE));
+}
+
 #define DPE_MATRIX_U32(name, member)               \
 	DPE_ATTR(name, NULL, dpe_matrix_info_show, \
 		 offsetof(struct dpe_matrix_info, member))
@@ -281,6 +310,8 @@ static struct attribute *dpe_matrix_attrs[] = {
 	DPE_MATRIX_U32(level_step, out_level_step),
 	DPE_MATRIX_U32(worn_blocks, out_worn_blocks),
 	DPE_MATRIX_U32(calibrated_blocks, out_calibrated_blocks),
+	DPE_MATRIX_U32(adc_bits, out_adc_bits),
+	DPE_ATTR(adc_step, NULL, dpe_matrix_step_show, 0),
 	NULL,
 };
 

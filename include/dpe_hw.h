@@ -21,6 +21,11 @@
 #define DPE_HW_MAX_DAC_BITS 8
 #define DPE_HW_MAX_ADC_BITS 15
 
+/* The ADC's step is counted in 256ths of a level, from 1/16 to 2^20 levels. */
+#define DPE_HW_ADC_STEP_ONE 256
+#define DPE_HW_MIN_ADC_STEP (DPE_HW_ADC_STEP_ONE / 16)
+#define DPE_HW_MAX_ADC_STEP (DPE_HW_ADC_STEP_ONE << 20)
+
 /* BAR0 holds 32-bit registers. */
 #define DPE_REG_MAGIC 0x00
 #define DPE_REG_CAPS 0x04
@@ -48,6 +53,7 @@
 #define DPE_HW_CAP_INJECT (1U << 0)
 #define DPE_HW_CAP_TEST (1U << 1)
 #define DPE_HW_CAP_NONIDEAL (1U << 2) /* samples need calibration */
+#define DPE_HW_CAP_ADC_RANGING (1U << 3) /* READ takes adc_bits and adc_step */
 
 /* Setting it starts both rings at index 0. Clearing it stops all DMA at once. */
 #define DPE_HW_CONTROL_ENABLE (1U << 0)
@@ -93,11 +99,14 @@ enum dpe_hw_op {
  * @cols: PROGRAM: columns given. READ: columns to read, from 0. INJECT: a column.
  * @count: READ: reads. INJECT: enum dpe_hw_fault.
  * @planes: READ: bit planes in each input, 1 to DAC_BITS
+ * @adc_bits: READ: bits of a sample, up to ADC_BITS; 0 for ADC_BITS. Else zero.
  * @reserved0: zero
  * @src: PROGRAM: address of rows x cols levels, a byte each; every other cell
  *	is written to 0, so 0 x 0 wipes the tile. READ: address of the inputs.
  * @dst: READ: address of the samples
  * @value: INJECT: its value
+ * @adc_step: READ: what one count of a sample stands for; 0 for DPE_HW_ADC_STEP_ONE.
+ *	Else zero.
  * @reserved1: zero
  *
  * An input is @planes planes, least significant first. A plane is
@@ -113,18 +122,20 @@ struct dpe_hw_cmd {
 	__le32 cols;
 	__le32 count;
 	__u8 planes;
-	__u8 reserved0[3];
+	__u8 adc_bits;
+	__u8 reserved0[2];
 	__le64 src;
 	__le64 dst;
 	__le64 value;
-	__le64 reserved1[2];
+	__le32 adc_step;
+	__le32 reserved1[3];
 };
 
 #define DPE_HW_PLANE_WORDS(rows) (((rows) + 63) / 64)
 #define DPE_HW_STRIDE(cols) (((cols) + 31) / 32 * 32)
 #define DPE_HW_MAX_READS 65536 /* in one command */
 
-/* An erased sample is this mark and the ADC's full scale. */
+/* An erased sample is this mark and the full scale of the read's width. */
 #define DPE_HW_SAMPLE_ERASED 0x8000
 
 enum dpe_hw_result {

@@ -4,7 +4,7 @@
  * It prices counted events with a table of published figures, and measures
  * nothing. Documentation/energy.rst has the formulas and the assumptions.
  *
- * These functions need no device. Errors and sizes are as in libdpe.h.
+ * An estimate needs no device. Errors and sizes are as in libdpe.h.
  */
 #ifndef LIBDPE_COST_H
 #define LIBDPE_COST_H
@@ -14,6 +14,8 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+
+struct dpe_trials;
 
 /**
  * struct dpe_cost_table - what each event costs
@@ -66,6 +68,8 @@ struct dpe_cost_table {
  * @counters: its events
  * @upload: the matrix's counters right after it was made, or NULL
  * @table: the figures, or NULL for the built-in ones
+ * @trials: what dpe_get_trials() gives for the matrix. With @upload, each trial is
+ *	then priced as it ran, and not as a part of the matrix's calibration.
  */
 struct dpe_cost_batch {
 	uint32_t size;
@@ -77,6 +81,7 @@ struct dpe_cost_batch {
 	const struct dpe_counters *counters;
 	const struct dpe_counters *upload;
 	const struct dpe_cost_table *table;
+	const struct dpe_trials *trials;
 };
 
 /**
@@ -174,6 +179,16 @@ double dpe_cost_figure_value(const struct dpe_cost_table *table,
  * Return: the name, or NULL after the last part in use.
  */
 const char *dpe_cost_part_name(unsigned int part);
+
+/**
+ * dpe_get_trials() - get the record of the trials that DPE_CODE_AUTO made
+ * @matrix: the matrix that dpe_upload() gave
+ * @size: gets the record's size in bytes, or NULL. A copy of them serves as well.
+ *
+ * Return: the record, which lasts until @matrix is closed, or NULL if it has none.
+ */
+const struct dpe_trials *dpe_get_trials(const struct dpe_matrix *matrix,
+					size_t *size);
 
 /**
  * dpe_cost_estimate() - estimate what a batch cost

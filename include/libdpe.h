@@ -29,6 +29,7 @@
 extern "C" {
 #endif
 
+struct dpe_cost_table;
 struct dpe_device;
 struct dpe_matrix;
 
@@ -58,11 +59,23 @@ struct dpe_array {
 	enum dpe_dtype dtype;
 };
 
+/*
+ * In place of a code: choose the code, the cell levels and the ADC's setting by
+ * trials on the device, for runs with full protection. What the options name stays.
+ */
+#define DPE_CODE_AUTO "auto"
+
+/* What DPE_CODE_AUTO looks for. */
+enum dpe_goal {
+	DPE_LEAST_ENERGY = 0,
+	DPE_FEWEST_READS = 1,
+};
+
 /**
  * struct dpe_upload_options - how to store a matrix
  * @size: sizeof(struct dpe_upload_options)
  * @flags: DPE_CREATE_*
- * @code: a code such as "hamming:tau=2", or NULL for "dected"
+ * @code: a code such as "hamming:tau=2", DPE_CODE_AUTO, or NULL for "dected"
  * @bits: width to lay weights out for, signed if one is negative; 0 for the
  *	narrowest
  * @spare_tiles: tiles to hold in reserve
@@ -74,6 +87,12 @@ struct dpe_array {
  *	without SA_RESTART catches a signal while the driver uploads; 0 to go on
  * @refusal: gets the reason and numbers behind a refusal by the device, such as
  *	the tiles needed and free, and otherwise DPE_REASON_NONE; or NULL
+ * @adc_bits: as in struct dpe_matrix_create
+ * @optimize: enum dpe_goal, for DPE_CODE_AUTO
+ * @adc_step: as in struct dpe_matrix_create, but in levels. It is rounded to 256ths.
+ * @inputs: typical vectors for DPE_CODE_AUTO, or NULL to have some made up
+ * @cost_table: the figures by which DPE_CODE_AUTO estimates energy, or NULL for
+ *	the built-in ones
  */
 struct dpe_upload_options {
 	uint32_t size;
@@ -86,6 +105,11 @@ struct dpe_upload_options {
 	uint32_t cell_levels;
 	uint32_t interruptible;
 	struct dpe_refusal *refusal;
+	uint32_t adc_bits;
+	uint32_t optimize;
+	double adc_step;
+	const struct dpe_array *inputs;
+	const struct dpe_cost_table *cost_table;
 };
 
 /**
@@ -217,6 +241,28 @@ int dpe_upload(struct dpe_device *device, const struct dpe_array *weights,
 	       struct dpe_matrix **matrix);
 
 /**
+ * dpe_candidate_code() - name a code that is worth a trial
+ * @index: its position, from 0. The codes of each metric go from weak to strong.
+ *
+ * Return: the code, or NULL after the last.
+ */
+const char *dpe_candidate_code(unsigned int index);
+
+/**
+ * dpe_candidate_levels() - give a number of cell levels that is worth a trial
+ * @levels: the levels that a cell has
+ * @span: the greatest weight less the least, with 0 among them
+ * @index: its position, from 0
+ *
+ * All @levels come first. Then come the fewest that give each count of digits,
+ * unless they would lie no further apart than those before.
+ *
+ * Return: the number, or 0 after the last.
+ */
+uint32_t dpe_candidate_levels(uint32_t levels, uint32_t span,
+			      unsigned int index);
+
+/**
  * dpe_open_matrix() - open a named matrix
  * @device: the device
  * @name: its name
@@ -243,6 +289,9 @@ int dpe_set_name(struct dpe_matrix *matrix, const char *name, uint32_t share);
  * dpe_get_matrix_info() - get a matrix's shape, code, blocks and counters
  * @matrix: the matrix
  * @info: as for the ioctl DPE_MATRIX_INFO; its handle is ignored
+ *
+ * If DPE_CODE_AUTO made @matrix, its counters include the trials' writes, and their
+ * reads as service reads. Those of the same matrix opened by name do not.
  */
 int dpe_get_matrix_info(struct dpe_matrix *matrix,
 			struct dpe_matrix_info *info);
@@ -265,6 +314,19 @@ int dpe_get_matrix_info(struct dpe_matrix *matrix,
 int dpe_multiply(struct dpe_matrix *matrix, const struct dpe_array *inputs,
 		 const struct dpe_run_options *options, int64_t *results,
 		 uint8_t *status, struct dpe_counters *counters);
+
+/**
+ * dpe_explain_failures() - name the likely cause of failed vectors, and a remedy
+ * @matrix: the matrix
+ * @counters: the events of its runs
+ * @run_flags: the DPE_RUN_* that they had
+ *
+ * Return: a line that lasts until this thread's next call, or NULL if at most half
+ * of the vectors failed or were assisted, or if none failed but for being strict.
+ */
+const char *dpe_explain_failures(struct dpe_matrix *matrix,
+				 const struct dpe_counters *counters,
+				 uint32_t run_flags);
 
 /**
  * dpe_read_samples() - read one block of a matrix without decoding

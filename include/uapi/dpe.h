@@ -108,7 +108,7 @@ enum dpe_status {
  * @cell_reads: rows driven times columns sampled, summed over those reads
  * @cell_writes: cells programmed
  * @checksums: reads that were put to their checksum
- * @reserved: zero; the seven members before it were once part of it
+ * @clipped: samples at the ADC's full scale, in products and in raw reads
  */
 struct dpe_counters {
 	__aligned_u64 vectors;
@@ -134,7 +134,7 @@ struct dpe_counters {
 	__aligned_u64 cell_reads;
 	__aligned_u64 cell_writes;
 	__aligned_u64 checksums;
-	__aligned_u64 reserved[8 - 7];
+	__aligned_u64 clipped;
 };
 
 /**
@@ -150,6 +150,9 @@ struct dpe_counters {
  * @DPE_REASON_ADC: one cell can give the sample value, and samples end at limit
  * @DPE_REASON_CELL_LEVELS: value levels to use, not in 2..limit
  * @DPE_REASON_USER_TILES: value tiles are needed, and the user may take limit more
+ * @DPE_REASON_ADC_FIXED: the ADC cannot be set, and has limit bits
+ * @DPE_REASON_ADC_BITS: value bits for the ADC, and it has limit
+ * @DPE_REASON_ADC_STEP: value is the ADC's step, which is beyond limit
  */
 enum dpe_reason {
 	DPE_REASON_NONE = 0,
@@ -163,6 +166,9 @@ enum dpe_reason {
 	DPE_REASON_ADC = 8,
 	DPE_REASON_CELL_LEVELS = 9,
 	DPE_REASON_USER_TILES = 10,
+	DPE_REASON_ADC_FIXED = 11,
+	DPE_REASON_ADC_BITS = 12,
+	DPE_REASON_ADC_STEP = 13,
 };
 
 /**
@@ -199,6 +205,10 @@ struct dpe_refusal {
  * the entry's cmd hold the address of a struct dpe_run, and the next 8 are zero.
  */
 #define DPE_CAP_URING (1U << 4)
+/* The driver counts clipped, and struct dpe_matrix_info goes on to out_adc_bits. */
+#define DPE_CAP_ADC_INFO (1U << 5)
+/* The device can set its ADC: struct dpe_matrix_create takes adc_bits and adc_step. */
+#define DPE_CAP_ADC_RANGING (1U << 6)
 
 /**
  * struct dpe_device_info - ioctl(DPE_DEVICE_INFO)
@@ -211,7 +221,7 @@ struct dpe_refusal {
  * @out_free_tiles: tiles that no matrix holds
  * @out_levels: levels of a cell
  * @out_dac_bits: input bits of a read
- * @out_adc_bits: bits of a sample
+ * @out_adc_bits: bits of a sample, unless a matrix asks for fewer
  * @out_matrices: matrices on the device, named or not
  * @out_max_rows: limit on the rows of a matrix
  * @out_max_cols: limit on the columns of a matrix
@@ -257,6 +267,11 @@ struct dpe_device_info {
  */
 #define DPE_CELL_LEVELS_AUTO 0xffffffffU
 
+/* The ADC's step is counted in 256ths of a level, from 1/16 to 2^20 levels. */
+#define DPE_ADC_STEP_ONE 256
+#define DPE_MIN_ADC_STEP (DPE_ADC_STEP_ONE / 16)
+#define DPE_MAX_ADC_STEP (DPE_ADC_STEP_ONE << 20)
+
 /**
  * struct dpe_matrix_create - ioctl(DPE_MATRIX_CREATE)
  * @size: sizeof(struct dpe_matrix_create)
@@ -277,6 +292,11 @@ struct dpe_device_info {
  *	2 to all, or DPE_CELL_LEVELS_AUTO. 0 means all, or AUTO with
  *	DPE_CAP_NONIDEAL. An encoded matrix always uses all.
  * @reserved2: zero
+ * @adc_bits: bits of each sample, up to the device's; 0 for the device's
+ * @adc_step: the sum that one count of a sample stands for; 0 for one level. A
+ *	step that is wider than the levels from one digit to the next is coarse:
+ *	results are approximate, so they fail the end-to-end check, and there is
+ *	no defect map and no recovery.
  */
 struct dpe_matrix_create {
 	__u32 size;
@@ -294,6 +314,8 @@ struct dpe_matrix_create {
 	struct dpe_refusal out_refusal;
 	__u32 cell_levels;
 	__u32 reserved2;
+	__u32 adc_bits;
+	__u32 adc_step;
 };
 
 /* Other users may list, open, run, read and scrub the matrix. */
@@ -440,6 +462,12 @@ struct dpe_block {
  * @out_worn_blocks: blocks whose defect map holds more than 1/16 of their cells,
  *	or more than half of those that should conduct
  * @out_calibrated_blocks: blocks whose samples get a measured correction
+ * @out_adc_bits: bits of its samples
+ * @out_adc_step: the sum that one count of them stands for, in DPE_ADC_STEP_ONE
+ * @out_rescaled_blocks: other blocks whose samples the host multiplies, by a
+ *	constant
+ * @out_weakest_gain: the least that a calibration found a cell to give, in
+ *	percent of what an ideal one does
  */
 struct dpe_matrix_info {
 	__u32 size;
@@ -465,6 +493,10 @@ struct dpe_matrix_info {
 	__u32 out_level_step;
 	__u32 out_worn_blocks;
 	__u32 out_calibrated_blocks;
+	__u32 out_adc_bits;
+	__u32 out_adc_step;
+	__u32 out_rescaled_blocks;
+	__u32 out_weakest_gain;
 };
 
 /* Only the code works: no defect map, no second read, no repair. */

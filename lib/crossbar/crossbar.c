@@ -128,13 +128,26 @@ static void check_age(struct dpe_xbar *xbar, u64 age)
 		xbar->outlived = dpe_xbar_doubt_age(&xbar->config, age);
 }
 
+/* Check the converter that @job asks for, and fill in what it leaves open. */
+static bool set_converter(const struct dpe_xbar_config *config,
+			  struct dpe_xbar_reads *job)
+{
+	if (!config->adc_ranging && (job->adc_bits || job->adc_step))
+		return false;
+	job->adc_bits = job->adc_bits ?: config->adc_bits;
+	job->adc_step = job->adc_step ?: DPE_HW_ADC_STEP_ONE;
+	return job->adc_bits <= config->adc_bits &&
+	       job->adc_step >= DPE_HW_MIN_ADC_STEP &&
+	       job->adc_step <= DPE_HW_MAX_ADC_STEP;
+}
+
 int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job)
 {
 	struct xbar_tile *tile;
 
 	if (!fits(xbar, job->index, job->rows, job->cols) || !job->rows ||
 	    !job->cols || !job->planes || job->planes > xbar->config.dac_bits ||
-	    job->count > DPE_HW_MAX_READS)
+	    job->count > DPE_HW_MAX_READS || !set_converter(&xbar->config, job))
 		return -EINVAL;
 	tile = &xbar->tiles[job->index];
 	if (tile->image.epoch != xbar->epoch) {

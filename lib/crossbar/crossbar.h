@@ -42,6 +42,7 @@ struct dpe_xbar_config {
 	double g_max;
 	double wire_ohms;
 	double adc_sigma;
+	bool adc_ranging;
 	uint32_t threads; /* for sim: alone, and 0 unless given */
 };
 
@@ -60,6 +61,8 @@ struct dpe_xbar_scratch;
  * @cols: columns to read
  * @planes: bit planes in each input
  * @count: reads
+ * @adc_bits: as in struct dpe_hw_cmd; dpe_xbar_reserve() fills in the default
+ * @adc_step: likewise
  * @first: the tile's read counter at the first of them
  * @inputs: as in struct dpe_hw_cmd
  * @samples: likewise
@@ -71,6 +74,8 @@ struct dpe_xbar_reads {
 	uint32_t cols;
 	uint32_t planes;
 	uint32_t count;
+	uint32_t adc_bits;
+	uint32_t adc_step;
 	uint64_t first;
 	const uint8_t *inputs;
 	uint16_t *samples;
@@ -121,8 +126,9 @@ int dpe_xbar_program(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
 		     uint32_t cols, const uint8_t *cells);
 
 /*
- * Input bits from row @rows on are ignored. Returns -EDOM if the tile's circuit
- * cannot be solved accurately, in a way that the options did not show.
+ * Read with the converter as it is when a command does not set it. Input bits from
+ * row @rows on are ignored. Returns -EDOM if the tile's circuit cannot be solved
+ * accurately, in a way that the options did not show.
  */
 int dpe_xbar_read(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
 		  uint32_t cols, uint32_t planes, uint32_t count,
@@ -132,10 +138,10 @@ int dpe_xbar_inject(struct dpe_xbar *xbar, uint32_t fault, uint32_t tile,
 		    uint32_t row, uint32_t col, uint64_t value);
 
 /*
- * dpe_xbar_read() in two halves, for a host with threads. The first checks @job,
- * and sets its @first and @scratch. The second makes @count of its reads, after
- * the first @skip. Any threads may make them, each with a @scratch of its own or
- * one with NULL, while the only other calls are of the first half.
+ * Any READ, in two halves. The first checks @job, and sets its @first and @scratch.
+ * The second makes @count of its reads, after the first @skip. Any threads may make
+ * them, each with a @scratch of its own or one with NULL, while the only other calls
+ * are of the first half.
  */
 int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job);
 void dpe_xbar_make(const struct dpe_xbar *xbar, struct dpe_xbar_reads job,

@@ -114,7 +114,7 @@ void dpe_xbar_add_errors(const struct dpe_xbar *xbar,
 	struct victim read = {
 		.live = job->scratch->live,
 		.moved = job->scratch->moved,
-		.full_scale = xbar_full_scale(xbar),
+		.full_scale = xbar_full_scale(job),
 	};
 
 	for (u32 col = 0; col < job->cols; col++)

@@ -193,7 +193,6 @@ static void mark_shorts(struct dpe_xbar *xbar, u32 index)
 {
 	const struct dpe_xbar_config *config = &xbar->config;
 	struct xbar_tile *tile = &xbar->tiles[index];
-	u16 mark = DPE_HW_SAMPLE_ERASED | xbar_full_scale(xbar);
 	u64 below = share(config->shorts);
 
 	xbar->kernels->uniform(
@@ -203,7 +202,7 @@ static void mark_shorts(struct dpe_xbar *xbar, u32 index)
 		bool shorted = xbar->scratch.draws[col] < below ||
 			       (tile->shorted && tile->shorted[col]);
 
-		tile->image.marks[col] = shorted ? mark : 0;
+		tile->image.marks[col] = shorted ? U16_MAX : 0;
 	}
 }
 

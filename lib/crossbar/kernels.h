@@ -28,6 +28,7 @@
  * @col: its first column
  * @limit: each column's largest sample, which is 0 for padding
  * @marks: each column's erasure mark
+ * @converter: that of the command
  */
 struct strip {
 	const u16 *cells;
@@ -36,6 +37,7 @@ struct strip {
 	u32 col;
 	vu16 limit[STRIP_VECTORS];
 	vu16 marks[STRIP_VECTORS];
+	struct converter converter;
 };
 
 static __always_inline void strip_init(struct strip *strip, int vectors,
@@ -53,12 +55,14 @@ static __always_inline void strip_init(struct strip *strip, int vectors,
 		strip->variances += xbar_cell(xbar, 0, col);
 	strip->band_size = xbar_band_size(&xbar->config);
 	strip->col = col;
+	strip->converter = converter_of(job);
 #pragma GCC unroll 8
 	for (int i = 0; i < vectors; i++, col += LANES16) {
 		vu16 wanted = (vu16)(lanes + (u16)col < (u16)job->cols);
 
-		strip->limit[i] = wanted & (u16)xbar_full_scale(xbar);
-		strip->marks[i] = wanted & load_u16(&image->marks[col]);
+		strip->limit[i] = wanted & (u16)xbar_full_scale(job);
+		strip->marks[i] = wanted & load_u16(&image->marks[col]) &
+				  xbar_erased(job);
 	}
 }
 
@@ -227,7 +231,7 @@ static __always_inline void find_gains(vf32 *gains, int vectors,
  * Draw the noise of each low and each high vector of a strip. One draw is a long
  * chain of dependent steps, and the CPU overlaps more of them in short loops.
  */
-static __always_inline void draw_noise(vs32 *draws, int vectors,
+static __always_inline void draw_noise(vf32 *errors, int vectors,
 				       const struct strip *strip,
 				       const struct dpe_xbar *xbar,
 				       const struct dpe_xbar_reads *job,
@@ -236,6 +240,7 @@ static __always_inline void draw_noise(vs32 *draws, int vectors,
 	vu32 col = strip->col + 2 * lane_numbers() + LOW_COL;
 	struct noise noise = noise_of(xbar, job, read);
 	vf32 gains[2 * STRIP_VECTORS];
+	vs32 draws[2 * STRIP_VECTORS];
 
 	if (strip->variances)
 		find_gains(gains, vectors, strip, xbar, job, read, noise);
@@ -248,8 +253,8 @@ static __always_inline void draw_noise(vs32 *draws, int vectors,
 	for (int i = 0; i < 2 * vectors; i++) {
 		vf32 draw = __builtin_convertvector(draws[i], vf32);
 
-		draw = strip->variances ? draw * gains[i] : draw * noise.gain;
-		draws[i] = __builtin_convertvector(draw, vs32);
+		errors[i] = strip->variances ? draw * gains[i] :
+					       draw * noise.gain;
 	}
 }
 
@@ -265,7 +270,7 @@ static __always_inline void read_long(const struct strip *strip, int vectors,
 	const u8 *input = job->inputs + read * input_size(shape);
 	u32 fraction = image->fraction, offset;
 	struct long_sums sums = {};
-	vs32 noise[2 * STRIP_VECTORS];
+	vf32 noise[2 * STRIP_VECTORS];
 
 	if (is_noisy(xbar, image))
 		draw_noise(noise, vectors, strip, xbar, job, read);
@@ -280,9 +285,10 @@ static __always_inline void read_long(const struct strip *strip, int vectors,
 	offset = sums.weight * image->offset;
 #pragma GCC unroll 8
 	for (int i = 0; i < vectors; i++) {
-		vu32 low = convert(sums.low[i] - offset, fraction,
-				   noise[2 * i]);
-		vu32 high = convert(sums.high[i] - offset, fraction,
+		vu32 low = convert(job, strip->converter, sums.low[i] - offset,
+				   fraction, noise[2 * i]);
+		vu32 high = convert(job, strip->converter,
+				    sums.high[i] - offset, fraction,
 				    noise[2 * i + 1]);
 		vu16 level = (vu16)(low | high << 16);
 
@@ -317,6 +323,7 @@ static __always_inline void read_strip(const struct dpe_xbar *xbar,
 {
 	const struct xbar_image image = xbar->tiles[job->index].image;
 	bool plain = job->planes == 1 && !is_noisy(xbar, &image) &&
+		     !xbar_is_ranged(job) &&
 		     job->rows * image.span >> image.fraction < U16_MAX;
 	int vectors = panels * PANEL_VECTORS;
 	struct shape shape = shape_of(job);

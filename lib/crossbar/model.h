@@ -74,7 +74,7 @@ struct xbar_variance {
  * @wide: the conductances otherwise
  * @variance: the scale of @variances
  * @variances: NULL, or each cell's multiple of the unit, laid out like @narrow
- * @marks: for each column, the erased sample if it is shorted, else 0
+ * @marks: for each column, all ones if it is shorted, else 0
  */
 struct xbar_image {
 	u64 epoch;
@@ -205,9 +205,21 @@ static inline size_t xbar_cell(const struct dpe_xbar *xbar, u32 row, u32 col)
 	       col * XBAR_WORD + row % XBAR_WORD * XBAR_PANEL;
 }
 
-static inline u32 xbar_full_scale(const struct dpe_xbar *xbar)
+static inline u32 xbar_full_scale(const struct dpe_xbar_reads *job)
 {
-	return (1U << xbar->config.adc_bits) - 1;
+	return (1U << job->adc_bits) - 1;
+}
+
+/* Return: the sample of a shorted column. */
+static inline u16 xbar_erased(const struct dpe_xbar_reads *job)
+{
+	return DPE_HW_SAMPLE_ERASED | xbar_full_scale(job);
+}
+
+/* Return: whether a sample is anything but a sum in whole levels. */
+static inline bool xbar_is_ranged(const struct dpe_xbar_reads *job)
+{
+	return job->adc_step != DPE_HW_ADC_STEP_ONE;
 }
 
 /* Return: the microsiemens from one level to the next. */

@@ -80,7 +80,10 @@ static __always_inline struct noise noise_of(const struct dpe_xbar *xbar,
 	struct shape shape = shape_of(job);
 	const u8 *input = job->inputs + read * input_size(shape);
 	double least = xbar->tiles[job->index].image.variance.least;
-	double adc = xbar->config.adc_sigma, gain, variance;
+	/* In levels: a fine step removes no noise, and a coarse one adds some. */
+	double adc = xbar->config.adc_sigma *
+		     max((double)job->adc_step / DPE_HW_ADC_STEP_ONE, 1);
+	double gain, variance;
 	u32 squares = 0;
 
 	for (u32 word = 0; word < shape.words; word++)
@@ -135,16 +138,6 @@ static __always_inline vf32 gains_of(const struct xbar_image *image,
 				     struct noise noise, vf32 sums)
 {
 	return sqrt_f32(sums * (float)image->variance.unit + noise.variance);
-}
-
-/* Round @sums, with @fraction bits, plus @noise, with XBAR_FRACTION. */
-static __always_inline vu32 convert(vu32 sums, u32 fraction, vs32 noise)
-{
-	/* Rounding down twice is the same as rounding down once. */
-	noise = (noise + (1 << (XBAR_FRACTION - 1))) >>
-		(XBAR_FRACTION - fraction);
-	return (vu32)clamp_s32(((vs32)sums + noise) >> fraction,
-			       (vs32){} + U16_MAX);
 }
 
 #endif /* DPE_CROSSBAR_NOISE_H */

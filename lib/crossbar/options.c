@@ -20,6 +20,7 @@ enum option_type {
 	TYPE_U64,
 	TYPE_REAL,
 	TYPE_CELL,
+	TYPE_SWITCH,
 };
 
 struct xbar_option {
@@ -64,6 +65,7 @@ static const struct xbar_option known[] = {
 	{ "g-max", AT(g_max), TYPE_REAL, 0, 0, MAX_MICROSIEMENS },
 	{ "wire-ohms", AT(wire_ohms), TYPE_REAL, 0, 0, 1000000 },
 	{ "adc-sigma", AT(adc_sigma), TYPE_REAL, 0, 0, 1000 },
+	{ "adc-ranging", AT(adc_ranging), TYPE_SWITCH, 0, 0, 0 },
 	/* The last is sim:'s, and no option of the device. */
 	{ "threads", AT(threads), TYPE_U32, 0, 1, MAX_THREADS },
 };
@@ -124,7 +126,8 @@ bool dpe_xbar_option_is_text(const char *name)
 {
 	const struct xbar_option *option = find_option(name);
 
-	return option && option->type == TYPE_CELL;
+	return option &&
+	       (option->type == TYPE_CELL || option->type == TYPE_SWITCH);
 }
 
 void dpe_xbar_config_defaults(struct dpe_xbar_config *config)
@@ -139,6 +142,7 @@ void dpe_xbar_config_defaults(struct dpe_xbar_config *config)
 		.cell = dpe_xbar_cell_kind(0),
 		.g_min = NAN,
 		.g_max = NAN,
+		.adc_ranging = true,
 	};
 }
 
@@ -178,6 +182,19 @@ static enum dpe_quantity quantity_of(const struct xbar_option *option)
 	return option->offset == AT(wire_ohms) ? DPE_RESISTANCE : DPE_UNITLESS;
 }
 
+static int set_switch(struct dpe_xbar_config *config,
+		      const struct xbar_option *option, const char *text,
+		      struct dpe_xbar_error *error)
+{
+	bool on = !strcmp(text, "on");
+
+	if (!on && strcmp(text, "off") != 0)
+		return xbar_refuse(error, "%s must be on or off, not '%.*s'",
+				   option->name, XBAR_QUOTED, text);
+	*(bool *)((char *)config + option->offset) = on;
+	return 0;
+}
+
 static int set_option(struct dpe_xbar_config *config,
 		      const struct xbar_option *option, const char *text,
 		      struct dpe_xbar_error *error)
@@ -206,6 +223,8 @@ int dpe_xbar_config_set(struct dpe_xbar_config *config, const char *name,
 		return refuse_name(error, name);
 	if (option->type == TYPE_CELL)
 		return set_cell(config, value, error);
+	if (option->type == TYPE_SWITCH)
+		return set_switch(config, option, value, error);
 	return set_option(config, option, value, error);
 }
 

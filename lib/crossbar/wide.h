@@ -6,7 +6,7 @@
 #ifndef DPE_CROSSBAR_WIDE_H
 #define DPE_CROSSBAR_WIDE_H
 
-#include "noise.h"
+#include "converter.h"
 
 #define WIDE_VECTORS (XBAR_PANEL / LANES64)
 /* Vectors of 32-bit sums that stay in registers. */
@@ -58,7 +58,7 @@ static void read_wide(const struct dpe_xbar *xbar,
 	struct noise noise = noise_of(xbar, job, read);
 	size_t stride = DPE_HW_STRIDE(job->cols);
 	u16 *samples = job->samples + read * stride;
-	s64 full_scale = xbar_full_scale(xbar);
+	struct converter converter = converter_of(job);
 	float gains[XBAR_PANEL];
 
 	list_driven(xbar, job, read);
@@ -75,14 +75,12 @@ static void read_wide(const struct dpe_xbar *xbar,
 		if (image->variances)
 			find_wide_gains(gains, job, image, noise, cell);
 		for (u32 i = 0, col = first; i < XBAR_PANEL; i++, col++) {
-			s64 level = (s64)sums[i] * unit +
-				    (1 << (XBAR_FRACTION - 1));
+			float error = (float)job->scratch->noise[col] *
+				      gains[i];
 
-			level += (s64)((float)job->scratch->noise[col] *
-				       gains[i]);
-			level >>= XBAR_FRACTION;
-			samples[col] = clamp_t(s64, level, 0, full_scale) |
-				       image->marks[col];
+			samples[col] = convert_one(job, converter,
+						   (s64)sums[i] * unit, error) |
+				       (image->marks[col] & xbar_erased(job));
 		}
 	}
 	memset(samples + job->cols, 0, (stride - job->cols) * sizeof(*samples));
@@ -99,6 +97,7 @@ static __always_inline void read_panels(const struct dpe_xbar *xbar,
 	const int vectors = panels * XBAR_PANEL / LANES32;
 	struct shape shape = shape_of(job);
 	const u8 *input = job->inputs + read * input_size(shape);
+	struct converter converter = converter_of(job);
 	vu32 sums[WIDE_SUMS] = {};
 
 	for (u32 word = 0; word < shape.words; word++) {
@@ -120,18 +119,18 @@ static __always_inline void read_panels(const struct dpe_xbar *xbar,
 		vu32 cols = lane_numbers() + col;
 		vs32 draws = {}, level;
 		vh16 some, marks;
+		vf32 errors;
 
 		if (noise.gain > 0)
 			draws = to_gauss(&xbar->gauss,
 					 draw_uniform(noise.key, cols));
-		draws = __builtin_convertvector(
-			__builtin_convertvector(draws, vf32) * noise.gain,
-			vs32);
-		level = clamp_s32((vs32)convert(sums[i], image->fraction,
-						draws),
-				  (vs32){} + (s32)xbar_full_scale(xbar));
+		errors = __builtin_convertvector(draws, vf32) * noise.gain;
+		level = clamp_s32((vs32)convert(job, converter, sums[i],
+						image->fraction, errors),
+				  (vs32){} + (s32)xbar_full_scale(job));
 		memcpy(&marks, &image->marks[col], sizeof(marks));
-		some = __builtin_convertvector(level, vh16) | marks;
+		some = __builtin_convertvector(level, vh16) |
+		       (marks & xbar_erased(job));
 		memcpy(&samples[col], &some, sizeof(some));
 	}
 }

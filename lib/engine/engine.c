@@ -74,9 +74,12 @@ void dpe_engine_info(const struct dpe_engine *engine,
 {
 	const char *simd = dpe_simd_name(engine->simd);
 
-	info->out_caps = DPE_CAP_STRICT | DPE_CAP_CELL_LEVELS;
+	info->out_caps = DPE_CAP_STRICT | DPE_CAP_CELL_LEVELS |
+			 DPE_CAP_ADC_INFO;
 	if (engine->geo.nonideal)
 		info->out_caps |= DPE_CAP_NONIDEAL;
+	if (engine->geo.adc_ranging)
+		info->out_caps |= DPE_CAP_ADC_RANGING;
 	info->out_rows = engine->geo.rows;
 	info->out_cols = engine->geo.cols;
 	info->out_tiles = engine->geo.tiles;

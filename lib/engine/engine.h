@@ -35,6 +35,13 @@
  */
 #define DPE_TURN_WORK 8192
 
+/*
+ * An error that slips past the syndromes fails the end-to-end check, and its vector
+ * is read again. Where that befalls more than one vector in this many, every read
+ * is put to its checksum instead, which then takes less energy.
+ */
+#define DPE_SLIP_SHARE 4
+
 struct dpe_engine;
 struct dpe_eng_matrix;
 
@@ -47,6 +54,13 @@ struct dpe_geometry {
 	u32 dac_bits;
 	u32 adc_bits;
 	u32 nonideal; /* DPE_CAP_NONIDEAL */
+	u32 adc_ranging; /* DPE_CAP_ADC_RANGING */
+};
+
+/* A setting of the ADC, as adc_bits and adc_step in struct dpe_hw_cmd. */
+struct dpe_adc {
+	u32 bits;
+	u32 step;
 };
 
 /* Buffers that the host provides and the device can reach, 64-byte aligned. */
@@ -62,6 +76,7 @@ struct dpe_read_cmd {
 	u32 cols;
 	u32 planes;
 	u32 count;
+	struct dpe_adc adc;
 	u32 input_offset;
 	u32 sample_offset;
 };
@@ -167,6 +182,29 @@ int dpe_eng_matrix_check(const struct dpe_engine *engine,
  */
 s64 dpe_eng_matrix_tiles(const struct dpe_geometry *geo,
 			 struct dpe_matrix_create *args, const void *data);
+
+/**
+ * struct dpe_footprint - what a matrix takes of a device without shorts
+ * @bands: tiles from its first row to its last
+ * @strips: tiles side by side
+ * @cols: data and check columns of all strips together
+ * @digits: cells for each weight
+ * @data_cols: data columns of a full strip
+ * @length: data and check columns of a full strip
+ */
+struct dpe_footprint {
+	u32 bands;
+	u32 strips;
+	u64 cols;
+	u32 digits;
+	u32 data_cols;
+	u32 length;
+};
+
+/* The same in detail, and with no data: the weights run from 0 to @span. */
+int dpe_eng_matrix_footprint(const struct dpe_geometry *geo,
+			     struct dpe_matrix_create *args, u32 span,
+			     struct dpe_footprint *footprint);
 
 /*
  * Encode, place, program and read back. @data stands for args->data and is not

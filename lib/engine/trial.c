@@ -202,11 +202,14 @@ s64 dpe_trial(const struct dpe_upload *upload)
 	s64 ret;
 	int err;
 
+	if (upload->format.spacing.coarse)
+		return HOPELESS;
 	trial = dpe_calloc_aside(upload->task.engine, sizeof(*trial), &err);
 	if (!trial)
 		return err;
 	trial->task = upload->task;
 	trial->task.trial = true;
+	trial->task.adc = upload->format.spacing.test_adc;
 	ret = build_sample(trial, upload);
 	if (!ret) {
 		ret = mean_cost(trial, upload->layout.strips);

@@ -61,6 +61,34 @@ s64 dpe_eng_matrix_tiles(const struct dpe_geometry *geo,
 	return err ?: (s64)dpe_layout_tiles(&upload.layout, args);
 }
 
+int dpe_eng_matrix_footprint(const struct dpe_geometry *geo,
+			     struct dpe_matrix_create *args, u32 span,
+			     struct dpe_footprint *footprint)
+{
+	struct dpe_format format;
+	struct dpe_layout layout;
+	int err;
+
+	err = dpe_layout_check(geo, args, &format, &layout);
+	if (err)
+		return err;
+	format.span = span;
+	dpe_format_set(&format, geo, args, format.spacing.levels);
+	err = dpe_layout_widest(geo, &format, args, &layout);
+	if (err)
+		return err;
+	*footprint = (struct dpe_footprint){
+		.bands = layout.bands,
+		.strips = layout.strips,
+		.cols = (u64)(layout.strips - 1) * layout.full.length +
+			layout.last.length,
+		.digits = format.digits,
+		.data_cols = layout.full.data_cols,
+		.length = layout.full.length,
+	};
+	return 0;
+}
+
 static bool wants_auto(const struct dpe_geometry *geo,
 		       const struct dpe_matrix_create *args)
 {
@@ -74,7 +102,7 @@ static u32 digits_in(const struct dpe_upload *upload, u32 levels)
 {
 	struct dpe_format format = upload->format;
 
-	dpe_format_set(&format, &upload->task.engine->geo, &upload->args->code,
+	dpe_format_set(&format, &upload->task.engine->geo, upload->args,
 		       levels);
 	return format.digits;
 }
@@ -94,7 +122,7 @@ static int next_format(struct dpe_upload *upload)
 	for (u32 levels = format->spacing.levels - 1; levels >= 2; levels--) {
 		int ret;
 
-		dpe_format_set(format, geo, &args.code, levels);
+		dpe_format_set(format, geo, &args, levels);
 		if (format->spacing.step == step ||
 		    (levels > 2 &&
 		     digits_in(upload, levels - 1) == format->digits))
@@ -160,10 +188,13 @@ static int create(struct dpe_upload *upload, struct dpe_eng_matrix **out)
 	if (ret)
 		return ret;
 
+	/* Probes need no more than the matrix's own width. */
+	upload->task.adc = upload->format.spacing.test_adc;
 	ret = dpe_layout_choose(&upload->task, &upload->format, upload->args,
 				&upload->layout);
 	if (ret >= 0 && wants_auto(&engine->geo, upload->args))
 		ret = choose_format(upload);
+	upload->task.adc = upload->format.spacing.test_adc;
 	return ret < 0 ? ret : dpe_build(upload, out);
 }
 

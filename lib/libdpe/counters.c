@@ -18,7 +18,7 @@ static const char *const names[] = {
 	COUNTER(assisted),	   COUNTER(compensations),
 	COUNTER(conversions),	   COUNTER(driven_rows),
 	COUNTER(cell_reads),	   COUNTER(cell_writes),
-	COUNTER(checksums),
+	COUNTER(checksums),	   COUNTER(clipped),
 };
 
 const char *dpe_counter_name(unsigned int index)

@@ -49,6 +49,7 @@ struct dpe_geometry dpe_device_geometry(const struct dpe_device *device)
 		.dac_bits = info->out_dac_bits,
 		.adc_bits = info->out_adc_bits,
 		.nonideal = !!(info->out_caps & DPE_CAP_NONIDEAL),
+		.adc_ranging = !!(info->out_caps & DPE_CAP_ADC_RANGING),
 	};
 }
 

@@ -50,6 +50,7 @@ struct dpe_device {
  * @handle: its handle, or 0 while it has none
  * @rows: length of an input vector
  * @cols: length of a result
+ * @trials: those that chose its code, or NULL
  */
 struct dpe_matrix {
 	struct dpe_device *device;
@@ -58,6 +59,7 @@ struct dpe_matrix {
 	uint32_t handle;
 	uint32_t rows;
 	uint32_t cols;
+	struct dpe_trials *trials;
 };
 
 int dpe_kernel_open(const char *path, struct dpe_backend *backend);
@@ -101,6 +103,12 @@ struct dpe_matrix *dpe_matrix_begin(struct dpe_device *device);
 /* Give @handle to @new, and @new to the caller. On failure both are closed. */
 int dpe_matrix_finish(struct dpe_matrix *new, uint32_t handle,
 		      struct dpe_matrix **matrix);
+
+/* Return: whether the ADC's step is wider than from one digit to the next. */
+static inline bool dpe_is_coarse(const struct dpe_matrix_info *info)
+{
+	return info->out_adc_step > info->out_level_step * DPE_ADC_STEP_ONE;
+}
 
 static inline uint64_t dpe_address(const void *pointer)
 {

@@ -7,6 +7,7 @@
 #include "device.h"
 #include "engine/engine.h"
 #include "fork.h"
+#include "trials.h"
 
 static int query(const struct dpe_matrix *matrix, struct dpe_matrix_info *info)
 {
@@ -23,7 +24,16 @@ static int query(const struct dpe_matrix *matrix, struct dpe_matrix_info *info)
 	size = args.size;
 	args.handle = matrix->handle;
 
-	/* An older driver leaves these alone, and uses every level. */
+	/* An older driver leaves these alone. It uses every bit and every level. */
+	if (!(device->info.out_caps & DPE_CAP_ADC_INFO)) {
+		args.size =
+			min_t(uint32_t, size,
+			      offsetof(struct dpe_matrix_info, out_adc_bits));
+		args.out_adc_bits = device->info.out_adc_bits;
+		args.out_adc_step = DPE_ADC_STEP_ONE;
+		args.out_rescaled_blocks = 0;
+		args.out_weakest_gain = 100;
+	}
 	if (!(device->info.out_caps & DPE_CAP_CELL_LEVELS)) {
 		args.size = first;
 		args.out_cell_levels = device->info.out_levels;
@@ -32,6 +42,8 @@ static int query(const struct dpe_matrix *matrix, struct dpe_matrix_info *info)
 		args.out_calibrated_blocks = 0;
 	}
 	err = dpe_call(&matrix->backend, DPE_MATRIX_INFO, &args);
+	if (!err && matrix->trials)
+		dpe_counters_add(&args.out_counters, &matrix->trials->service);
 	args.size = info->size;
 	memcpy(info, &args, size);
 	return err;
@@ -103,6 +115,7 @@ void dpe_close_matrix(struct dpe_matrix *matrix)
 	if (matrix->backend.state != matrix->device->backend.state)
 		matrix->backend.close(matrix->backend.state);
 	dpe_close(matrix->device);
+	free(matrix->trials);
 	free(matrix);
 }
 

@@ -132,3 +132,11 @@ void dpe_narrow_rows(const struct dpe_array *array,
 		}
 	}
 }
+
+int32_t dpe_narrow_element(const struct dpe_array *array, size_t at)
+{
+	int64_t value;
+
+	widen(array, at, 1, &value);
+	return (int32_t)value;
+}

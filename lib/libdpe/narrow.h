@@ -32,4 +32,7 @@ void dpe_narrow_rows(const struct dpe_array *array,
 		     const struct dpe_narrow *narrow, size_t first,
 		     size_t count, void *out);
 
+/* Return: element number @at of an array that dpe_narrow_choose() has taken. */
+int32_t dpe_narrow_element(const struct dpe_array *array, size_t at);
+
 #endif /* DPE_NARROW_H */

@@ -65,13 +65,17 @@ static int run_converted(const struct dpe_matrix *matrix, struct dpe_run args,
 	return err;
 }
 
-static int explain_failures(const struct dpe_counters *counters, bool strict)
+static int explain_failures(struct dpe_matrix *matrix,
+			    const struct dpe_counters *counters, uint32_t flags)
 {
-	if (!strict || !counters->assisted)
+	const char *cause = dpe_explain_failures(matrix, counters, flags);
+
+	if (cause || !(flags & DPE_RUN_STRICT) || !counters->assisted)
 		return dpe_fail(
 			-EBADMSG,
-			"%llu of %llu vectors failed: the faults were more than could be corrected",
-			counters->failed, counters->vectors);
+			"%llu of %llu vectors failed: the faults were more than could be corrected%s%s",
+			counters->failed, counters->vectors,
+			cause ? ". Likely cause: " : "", cause ?: "");
 	return dpe_fail(
 		-EBADMSG,
 		"%llu of %llu vectors failed: the run is strict, and %llu used a worn block, where the host would do much of the product",
@@ -125,7 +129,7 @@ int dpe_multiply(struct dpe_matrix *matrix, const struct dpe_array *inputs,
 		err = run_all(matrix, args, inputs->cols * narrow.size,
 			      counters);
 	if (!err && counters->failed)
-		return explain_failures(counters, args.flags & DPE_RUN_STRICT);
+		return explain_failures(matrix, counters, args.flags);
 	return err;
 }
 

@@ -20,7 +20,7 @@ teardown() {
 	same "$(dpectl matmul w.txt x.txt --cell-levels 2 --cost --json)" "$simulated"
 	dpectl upload w.txt --name w --cell-levels 2
 	contains "$(dpectl info w --json)" \
-		'"cell_levels": 2, "level_step": 3, "calibrated_blocks": 0, "worn_blocks": 0, "digits": 4'
+		'"cell_levels": 2, "level_step": 3, "calibrated_blocks": 0, "worn_blocks": 0, "adc_bits": 9, "adc_step": 1, "digits": 4'
 	contains "$(dpectl run w x.txt --cost --json)" \
 		"${simulated%%\"upload_energy_j*}\"upload_energy_j\": null"
 	dpectl rm w

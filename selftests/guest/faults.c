@@ -20,6 +20,8 @@ struct act {
 	const char *upload;
 	uint32_t flags;
 	bool scrub;
+	uint32_t adc_bits;
+	double adc_step;
 };
 
 #define FAULT(name, ...)                               \
@@ -28,20 +30,39 @@ struct act {
 	}
 
 static const struct act story[] = {
-	{ FAULT(L1_ERRORS, .value = 2), "dected", BARE, false },
-	{ FAULT(L1_ERRORS, .value = 4), NULL, BARE, false },
-	{ FAULT(L1_ERRORS, .value = 0), NULL, 0, false },
-	{ FAULT(STUCK_LOW, .value = 2 * PER_MILLE), NULL, 0, false },
-	{ FAULT(SHORTS, .value = 5 * PER_MILLE), NULL, 0, false },
-	{ FAULT(PROGRAM_SIGMA, .value = 7 * PER_MILLE), "secded", 0, false },
-	{ FAULT(READ_SIGMA, .value = 4 * PER_MILLE), "none", 0, false },
-	{ FAULT(DRIFT, .value = 10 * PER_MILLE), "hamming:tau=2,rho=1", 0,
-	  false },
-	{ FAULT(ADVANCE_CLOCK, .value = DAY), NULL, DPE_RUN_NO_VERIFY, false },
-	{ FAULT(ADVANCE_CLOCK, .value = DAY), NULL, 0, true },
-	{ FAULT(STUCK_LOW, .value = DPE_RATE_ONE), "sec", 0, false },
-	{ FAULT(STUCK_LOW, .value = 0), "sec", 0, false },
-	{ FAULT(HAMMING_ERRORS, .value = 9), NULL, 0, false },
+	{ .fault = FAULT(L1_ERRORS, .value = 2),
+	  .upload = "dected",
+	  .flags = BARE },
+	{ .fault = FAULT(L1_ERRORS, .value = 4), .flags = BARE },
+	{ .fault = FAULT(L1_ERRORS, .value = 1),
+	  .upload = "sec",
+	  .flags = BARE,
+	  .adc_bits = 6,
+	  .adc_step = 0.5 },
+	{ .fault = FAULT(L1_ERRORS, .value = 0),
+	  .upload = "none",
+	  .flags = BARE,
+	  .adc_bits = 6,
+	  .adc_step = 7.5 },
+	{ .fault = FAULT(L1_ERRORS, .value = 0),
+	  .upload = "sec",
+	  .adc_bits = 8,
+	  .adc_step = 0.75 },
+	{ .fault = FAULT(L1_ERRORS, .value = 0), .upload = "dected" },
+	{ .fault = FAULT(STUCK_LOW, .value = 2 * PER_MILLE) },
+	{ .fault = FAULT(SHORTS, .value = 5 * PER_MILLE) },
+	{ .fault = FAULT(PROGRAM_SIGMA, .value = 7 * PER_MILLE),
+	  .upload = "secded" },
+	{ .fault = FAULT(READ_SIGMA, .value = 4 * PER_MILLE),
+	  .upload = "none" },
+	{ .fault = FAULT(DRIFT, .value = 10 * PER_MILLE),
+	  .upload = "hamming:tau=2,rho=1" },
+	{ .fault = FAULT(ADVANCE_CLOCK, .value = DAY),
+	  .flags = DPE_RUN_NO_VERIFY },
+	{ .fault = FAULT(ADVANCE_CLOCK, .value = DAY), .scrub = true },
+	{ .fault = FAULT(STUCK_LOW, .value = DPE_RATE_ONE), .upload = "sec" },
+	{ .fault = FAULT(STUCK_LOW, .value = 0), .upload = "sec" },
+	{ .fault = FAULT(HAMMING_ERRORS, .value = 9) },
 };
 
 struct player {
@@ -61,6 +82,8 @@ static int play(struct player *player, const struct act *act)
 	err = dpe_inject_fault(player->device, &fault);
 	if (!err && act->upload) {
 		dpe_close_matrix(player->matrix);
+		player->work->adc_bits = act->adc_bits;
+		player->work->adc_step = act->adc_step;
 		err = workload_upload(player->work, player->device, act->upload,
 				      0, &player->matrix);
 	}

@@ -53,7 +53,8 @@ DPE_TEST(dpe, sysfs_describes_the_device)
 	EXPECT_EQ(info.out_adc_bits, read_number(SYSFS "adc_bits"));
 	EXPECT_EQ(0, read_number(SYSFS "nonideal"));
 	EXPECT_EQ(DPE_CAP_URING | DPE_CAP_INJECT | DPE_CAP_STRICT |
-			  DPE_CAP_CELL_LEVELS,
+			  DPE_CAP_CELL_LEVELS | DPE_CAP_ADC_INFO |
+			  DPE_CAP_ADC_RANGING,
 		  info.out_caps);
 	EXPECT_EQ(0, read_text(simd, sizeof(simd), SYSFS "simd"));
 	EXPECT_STREQ(info.out_simd, simd);

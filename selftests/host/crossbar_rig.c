@@ -79,6 +79,17 @@ void rig_read(struct rig *rig)
 	/* Exactly as large as promised, so that ASan sees any overrun. */
 	u64 *bits = calloc((size_t)planes * words, sizeof(*bits));
 	u16 *samples = malloc(stride * sizeof(*samples));
+	struct dpe_xbar_reads job = {
+		.index = rig->tile,
+		.rows = rig->rows,
+		.cols = rig->cols,
+		.planes = planes,
+		.count = 1,
+		.adc_bits = rig->adc_bits,
+		.adc_step = rig->adc_step,
+		.inputs = (const u8 *)bits,
+		.samples = samples,
+	};
 
 	assert_true(bits && samples);
 	for (u32 plane = 0; plane < planes; plane++) {
@@ -91,9 +102,8 @@ void rig_read(struct rig *rig)
 		}
 	}
 	memset(samples, 0xa5, stride * sizeof(*samples));
-	assert_int_equal(dpe_xbar_read(rig->xbar, rig->tile, rig->rows,
-				       rig->cols, planes, 1, bits, samples),
-			 0);
+	assert_int_equal(dpe_xbar_reserve(rig->xbar, &job), 0);
+	dpe_xbar_make(rig->xbar, job, 0, 1, NULL);
 	for (u32 col = rig->cols; col < stride; col++)
 		assert_int_equal(samples[col], 0);
 	memcpy(rig->samples, samples, stride * sizeof(*samples));
@@ -103,12 +113,13 @@ void rig_read(struct rig *rig)
 
 s32 rig_ideal(const struct rig *rig, u32 col)
 {
-	u32 sum = 0;
+	u64 step = rig->adc_step ?: DPE_HW_ADC_STEP_ONE, sum = 0;
 
 	for (u32 row = 0; row < rig->rows; row++)
-		sum += rig->input[row] *
+		sum += (u64)rig->input[row] *
 		       rig->cells[row * rig->config.cols + col];
-	return min(sum, (1U << rig->config.adc_bits) - 1);
+	return min_t(u64, (2 * sum * DPE_HW_ADC_STEP_ONE + step) / (2 * step),
+		     (1U << (rig->adc_bits ?: rig->config.adc_bits)) - 1);
 }
 
 void rig_inject(struct rig *rig, u32 fault, u64 value)

@@ -14,6 +14,8 @@
  * @tile: the tile that the functions below use
  * @rows: the rows that they drive; all at first
  * @cols: the columns that they read; all at first
+ * @adc_bits: the ADC's width for those reads, as in a command; 0 at first
+ * @adc_step: likewise
  * @cells: what was last written, to the whole tile
  * @input: a DAC level for each row
  * @samples: the latest read
@@ -25,6 +27,8 @@ struct rig {
 	u32 tile;
 	u32 rows;
 	u32 cols;
+	u32 adc_bits;
+	u32 adc_step;
 	u8 *cells;
 	u8 input[DPE_HW_MAX_ROWS];
 	u16 samples[DPE_HW_MAX_COLS];

@@ -33,4 +33,8 @@ struct gauntlet gauntlet_run(struct dpe_device *device, uint32_t flags,
 struct gauntlet gauntlet_age(struct dpe_device *device, uint32_t flags,
 			     size_t vectors);
 
+/* The same ages, for so many random @settings of code, layout and ADC. */
+struct gauntlet gauntlet_convert(struct dpe_device *device, uint32_t flags,
+				 size_t settings, size_t vectors);
+
 #endif /* DPE_GAUNTLET_H */

@@ -154,7 +154,7 @@ struct error {
 static struct error read_error(struct rig *rig)
 {
 	const u16 *marks;
-	s32 top = xbar_full_scale(rig->xbar);
+	s32 top = (1 << rig->config.adc_bits) - 1;
 	struct error error = {};
 
 	rig_read(rig);
@@ -163,7 +163,8 @@ static struct error read_error(struct rig *rig)
 		s32 ideal = rig_ideal(rig, col);
 
 		if (marks[col]) {
-			assert_int_equal(rig->samples[col], marks[col]);
+			assert_int_equal(rig->samples[col],
+					 DPE_HW_SAMPLE_ERASED | top);
 			continue;
 		}
 		assert_in_range(rig->samples[col], 0, top);

@@ -39,7 +39,8 @@ static void each_option_reaches_its_member(void **state)
 	assert_true(c.shorts == 1 && c.drift == 0.04);
 	assert_true(c.l1_errors == 8 && c.hamming_errors == 20);
 	assert_string_equal(dpe_xbar_option_name(14), "hamming-errors");
-	assert_null(dpe_xbar_option_name(20));
+	assert_true(c.adc_ranging && !parsed("adc-ranging=off").adc_ranging);
+	assert_null(dpe_xbar_option_name(21));
 }
 
 static void bad_options_get_one_line(void **state)

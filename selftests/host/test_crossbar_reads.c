@@ -33,7 +33,16 @@ static struct rig *random_geometry(uint64_t *random, const char *faults)
 	return rig;
 }
 
-static void assert_exact(const char *faults)
+/* Any width, and steps of each order of magnitude. */
+static void set_at_random(struct rig *rig)
+{
+	s64 least = DPE_HW_MIN_ADC_STEP << unit_between(&rig->random, 0, 23);
+
+	rig->adc_bits = unit_between(&rig->random, 0, rig->config.adc_bits);
+	rig->adc_step = unit_between(&rig->random, least, 2 * least);
+}
+
+static void assert_exact(const char *faults, bool set_adc)
 {
 	uint64_t random = 1;
 
@@ -44,6 +53,8 @@ static void assert_exact(const char *faults)
 			dpe_xbar_use_simd(rig->xbar, simd);
 			for (u32 percent = 100; percent; percent /= 4) {
 				rig_drive_random(rig, percent);
+				if (set_adc)
+					set_at_random(rig);
 				assert_ideal(rig);
 			}
 		}
@@ -54,15 +65,21 @@ static void assert_exact(const char *faults)
 static void fault_free_reads_are_exact(void **state)
 {
 	(void)state;
-	assert_exact("");
+	assert_exact("", false);
+}
+
+static void a_sample_is_the_sum_over_the_step(void **state)
+{
+	(void)state;
+	assert_exact("", true);
 }
 
 /* Noise too faint to show still takes the paths with fraction bits. */
 static void faint_noise_leaves_reads_exact(void **state)
 {
 	(void)state;
-	assert_exact("program-sigma=1e-9");
-	assert_exact("read-sigma=1e-9");
+	assert_exact("program-sigma=1e-9", false);
+	assert_exact("read-sigma=1e-9", false);
 }
 
 static void the_largest_sums_clip(void **state)
@@ -83,7 +100,8 @@ static void the_largest_sums_clip(void **state)
 		rig_write_level(rig, rig->config.levels - 1);
 		rig_drive(rig, 0, rig->rows, (1 << rig->config.dac_bits) - 1);
 		assert_ideal(rig);
-		assert_int_equal(rig->samples[0], xbar_full_scale(rig->xbar));
+		assert_int_equal(rig->samples[0],
+				 (1 << rig->config.adc_bits) - 1);
 		rig_close(rig);
 	}
 }
@@ -275,6 +293,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(fault_free_reads_are_exact),
+		cmocka_unit_test(a_sample_is_the_sum_over_the_step),
 		cmocka_unit_test(faint_noise_leaves_reads_exact),
 		cmocka_unit_test(the_largest_sums_clip),
 		cmocka_unit_test(full_columns_do_not_wrap),

@@ -73,6 +73,46 @@ static void test_on_every_cell_wire_age_and_layout(void **state)
 	assert_true(blind > 0);
 }
 
+static void test_at_any_width_and_step_of_the_adc(void **state)
+{
+	static const char *const faults[] = {
+		"seed=1",
+		"l1-errors=1,stuck-high=0.02,shorts=0.01",
+		"program-sigma=0.03,drift=0.01,adc-sigma=0.15",
+		"cell=pcm,stuck-low=0.005",
+		"cell=rram-milo,wire-ohms=10",
+		"cell=sonos,hamming-errors=1",
+	};
+	struct dpe_counters all = {};
+	size_t blind = 0;
+
+	(void)state;
+	for (size_t i = 0; i < sizeof(faults) / sizeof(*faults); i++) {
+		struct dpe_device *device;
+		char options[128];
+
+		snprintf(options, sizeof(options),
+			 GAUNTLET_AGEING_DEVICE ",adc-bits=11,%s", faults[i]);
+		device = trial_device(options);
+		for (uint32_t flags = 0; flags <= DPE_RUN_NO_RECOVER; flags++) {
+			struct gauntlet totals = gauntlet_convert(device, flags,
+								  100, 30);
+
+			assert_int_equal(totals.errors, 0);
+			assert_int_equal(totals.wrong, 0);
+			dpe_counters_add(&all, &totals.counters);
+		}
+		blind +=
+			gauntlet_convert(device, DPE_RUN_NO_VERIFY, 10, 5).wrong;
+		dpe_close(device);
+	}
+	print_message(
+		"%llu vectors, %llu failed; %zu wrong without the check\n",
+		all.vectors, all.failed, blind);
+	assert_in_range(all.failed, 1, all.vectors * 3 / 4);
+	assert_true(blind && all.clipped && all.recovered);
+}
+
 static void test_hopeless_wires_end_soon(void **state)
 {
 	static const char *const devices[] = { "cell=rram-milo,wire-ohms=5",
@@ -102,6 +142,7 @@ int main(void)
 		cmocka_unit_test(test_no_good_vector_is_wrong),
 		cmocka_unit_test(test_without_the_check_some_are),
 		cmocka_unit_test(test_on_every_cell_wire_age_and_layout),
+		cmocka_unit_test(test_at_any_width_and_step_of_the_adc),
 		cmocka_unit_test(test_hopeless_wires_end_soon),
 	};
 

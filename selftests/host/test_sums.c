@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The engine's inner loops, in each instruction set, against their definitions. */
+#include "dpe_hw.h"
 #include "engine/base/sums.h"
 #include "unit.h"
 
@@ -199,6 +200,23 @@ static void adding(const struct dpe_sums_ops *ops)
 
 TEST(adding)
 
+static void counting(const struct dpe_sums_ops *ops)
+{
+	static u16 samples[DPE_STRETCH_SAMPLES];
+	u32 count = 32 * draw(1, DPE_STRETCH_SAMPLES / 32), expected = 0;
+	u16 value = draw(1, DPE_SAMPLE_MAX);
+	u16 other = draw(0, 1) ? DPE_HW_SAMPLE_ERASED : 1;
+	u32 sparseness = draw(1, 9);
+
+	for (u32 i = 0; i < count; i++) {
+		samples[i] = i % sparseness ? value ^ other : value;
+		expected += samples[i] == value;
+	}
+	assert_int_equal(ops->count_equal(samples, count, value), expected);
+}
+
+TEST(counting)
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -207,6 +225,7 @@ int main(void)
 		cmocka_unit_test(test_weighing),
 		cmocka_unit_test(test_rescaling),
 		cmocka_unit_test(test_adding),
+		cmocka_unit_test(test_counting),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

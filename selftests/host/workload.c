@@ -69,6 +69,9 @@ int workload_upload(const struct workload *work, struct dpe_device *device,
 		.flags = flags,
 		.code = code,
 		.cell_levels = work->cell_levels,
+		.adc_bits = work->adc_bits,
+		.adc_step = work->adc_step,
+		.inputs = &work->inputs,
 	};
 
 	return dpe_upload(device, &work->weights, &options, matrix);

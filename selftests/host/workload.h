@@ -27,7 +27,10 @@ struct workload {
 	int64_t *expected;
 	int64_t *results;
 	uint8_t *status;
-	uint32_t cell_levels; /* for its uploads; 0 at first */
+	/* For its uploads; 0 at first. */
+	uint32_t cell_levels;
+	uint32_t adc_bits;
+	double adc_step;
 };
 
 /**

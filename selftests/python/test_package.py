@@ -244,7 +244,7 @@ def test_the_binding_matches_the_headers():
               for name in ("upload_options", "refusal", "cost_table",
                            "cost_batch", "cost")
               for member, _ in getattr(_libdpe, structs[name])._fields_]
-    facts += ["offsetof(struct dpe_counters, reserved) == "
+    facts += ["sizeof(struct dpe_counters) == "
               f"{8 * len(dataclasses.fields(dpe.Counters))}"]
     facts += [f"DPE_FAULT_{name.upper()} == {value}"
               for name, value in _libdpe.FAULTS.items()]

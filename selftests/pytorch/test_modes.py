@@ -12,13 +12,15 @@ import dpe
 from dpe.torch import convert, report
 
 X = torch.randn(4, 3, 8, 8, generator=torch.Generator().manual_seed(2))
+# Its ADC holds any sum of a column.
+WIDE = "sim:adc-bits=15"
 
 
 @pytest.mark.parametrize("mode", ["exact", "unprotected", "analog"])
 @pytest.mark.parametrize("bits", [2, 8, 9])
 def test_without_faults_every_mode_gives_the_reference(mode, bits):
-    assert_exact(small_cnn(), "sim:", X, mode=mode, weight_bits=bits,
-                 input_bits=bits)
+    assert_exact(small_cnn(), WIDE, X, mode=mode, weight_bits=bits,
+                 input_bits=bits, adc_step=1)
 
 
 def test_only_exact_mode_stays_exact():
@@ -37,7 +39,7 @@ def test_analog_noise_is_that_of_a_pair_of_cells():
     """Signed inputs and small whole weights must not make it any larger."""
     layer, x = nn.Linear(128, 256, bias=False), torch.randn(20, 128)
     layer.weight.data = torch.randint(-3, 4, (256, 128)).float()
-    net = convert(layer, "sim:program-sigma=0.02", mode="analog")
+    net = convert(layer, WIDE + ",program-sigma=0.02", mode="analog")
     # Two cells, each with a deviation of 2% of the largest weight.
     expected = 0.02 * 3 * 2**0.5 / layer.weight.std().item()
     assert error(net(x), layer(x)) == pytest.approx(expected, rel=0.15)
@@ -58,7 +60,7 @@ def test_analog_needs_enough_levels():
         with pytest.raises(dpe.ArgumentError, match="needs cells of 128 levels"
                            ", and the device has 16.* weight_bits=5"):
             convert(small_cnn(), device, mode="analog")
-    found = assert_exact(small_cnn(), "sim:levels=16", X, mode="analog",
+    found = assert_exact(small_cnn(), WIDE + ",levels=16", X, mode="analog",
                          weight_bits=5)
     assert found.layers["5"].cell_levels == (16,)
     with pytest.raises(dpe.ArgumentError, match="more than the 9"):
@@ -127,17 +129,6 @@ def test_the_energy_is_that_of_the_same_product_in_numpy():
                      "digital_sram_energy_j upload_energy_j").split():
             assert getattr(ours, name) == pytest.approx(getattr(cost, name),
                                                         rel=1e-9, abs=0), name
-
-
-def test_analog_is_priced_with_the_converters_that_it_would_have():
-    for bits in 14, 15:
-        net = convert(small_cnn(), f"sim:adc-bits={bits}", mode="analog")
-        report(net, reset=True)
-        net(X)
-        free, priced = (report(net, table={"adc_pj": price}).total
-                        for price in (0, 2))
-        assert (priced.energy_j - free.energy_j) * 1e12 == pytest.approx(
-            2 * priced.conversions)
 
 
 @pytest.mark.parametrize("mode", ["exact", "analog"])

@@ -41,10 +41,12 @@ class Command(NamedTuple):
     cols: int = 0
     reads: int = 0
     planes: int = 0
+    adc_bits: int = 0
     reserved0: bytes = b""
     src: int = 0
     dst: int = 0
     value: int = 0
+    adc_step: int = 0
     reserved1: bytes = b""
 
 
@@ -180,7 +182,7 @@ class Device:
 
     def submit(self, command: Command) -> None:
         self.poke(SQ + 64 * (self.tail % self.entries),
-                  struct.pack("<BBHIIIIB3sQQQ16s", *command))
+                  struct.pack("<BBHIIIIBB2sQQQI12s", *command))
         self.tail += 1
         self.put(SQ_TAIL, self.tail % self.entries)
 

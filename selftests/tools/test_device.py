@@ -54,14 +54,15 @@ def program(dev, cells, tile=0):
     assert dev.run(command).result == hw.OK
 
 
-def read(dev, inputs, cols, planes=1, tile=0):
+def read(dev, inputs, cols, planes=1, tile=0, **adc):
     reads, rows = inputs.shape
     bits = np.zeros((reads, planes, -(-rows // 64) * 64), np.uint8)
     for plane in range(planes):
         bits[:, plane, :rows] = inputs >> plane & 1
     dev.poke(SRC, np.packbits(bits, bitorder="little").tobytes())
     done = dev.run(Command(hw.READ, tile=tile, rows=rows, cols=cols,
-                           reads=reads, planes=planes, src=SRC, dst=DST))
+                           reads=reads, planes=planes, src=SRC, dst=DST,
+                           **adc))
     stride = -(-cols // 32) * 32
     assert (done.result, done.size) == (hw.OK, 2 * reads * stride)
     return np.frombuffer(dev.peek(DST, done.size), "<u2").reshape(reads, -1)
@@ -76,11 +77,12 @@ def test_identity(dev):
     assert dev.get_config(8) >> 16 == 0x1200
     assert set(dev.capabilities()) == {hw.PM, hw.MSI, hw.EXPRESS, hw.MSIX}
     assert [dev.get(r) for r in range(hw.MAGIC, hw.CONTROL, 4)] == [
-        0x31455044, 3, 128, 128, 1024, 4, 2, 11]
+        0x31455044, 11, 128, 128, 1024, 4, 2, 11]
 
 
 @pytest.mark.parametrize("options, caps", [
-    ("cell=ideal,g-max=25,drift=0.1", 3), ("cell=pcm", 7), ("wire-ohms=1", 7)])
+    ("cell=ideal,g-max=25,drift=0.1", 11), ("cell=pcm", 15),
+    ("wire-ohms=1", 15), ("adc-ranging=off", 3)])
 def test_says_whether_it_is_ideal(make, options, caps):
     assert make(options).get(hw.CAPS) == caps
 
@@ -95,6 +97,22 @@ def test_reads_are_products(dev, rows, cols, reads, planes):
     samples = read(dev, inputs, cols, planes, tile=1023)
     assert (samples[:, :cols] == inputs @ cells).all()
     assert not samples[:, cols:].any()
+
+
+def test_a_read_sets_the_adc(dev):
+    program(dev, np.array([[1, 2, 3], [0, 3, 3]]))
+    for adc, samples in [({"adc_step": 64}, [4, 20, 24]),
+                         ({"adc_step": 512}, [1, 3, 3]),
+                         ({"adc_step": 128, "adc_bits": 3}, [2, 7, 7]),
+                         ({}, [1, 5, 6])]:
+        assert list(read(dev, np.array([[1, 1]]), 3, **adc)[0, :3]) == samples
+
+
+def test_a_fixed_adc_takes_no_setting(make):
+    dev = make("adc-ranging=off")
+    for adc in {"adc_bits": 9}, {"adc_step": 256}:
+        assert dev.run(ONE_READ._replace(**adc)).result == hw.BAD_FIELD
+    assert dev.run(ONE_READ).result == hw.OK
 
 
 def test_injected_short_reads_as_erased(dev):
@@ -130,15 +148,18 @@ def test_interrupts_only_when_asked(make, options):
 @pytest.mark.parametrize("command, result", [
     (Command(op=4), hw.BAD_OP),
     (Command(flags=2), hw.BAD_FIELD),
-    (Command(reserved0=b"\0\0\1"), hw.BAD_FIELD),
-    (Command(reserved1=bytes(15) + b"\1"), hw.BAD_FIELD),
+    (Command(reserved0=b"\0\1"), hw.BAD_FIELD),
+    (Command(reserved1=bytes(11) + b"\1"), hw.BAD_FIELD),
     *[(base._replace(**{name: value}), hw.BAD_FIELD)
       for base in (CELLS, ONE_READ) for name, value in [
           ("tile", 1024), ("rows", 129), ("cols", 129), ("rows", 2**32 - 1)]],
     (CELLS._replace(rows=1 << 16, cols=1 << 16), hw.BAD_FIELD),
     *[(ONE_READ._replace(**{name: value}), hw.BAD_FIELD) for name, value in [
         ("rows", 0), ("cols", 0), ("planes", 0), ("planes", 3), ("reads", 0),
-        ("reads", 65537)]],
+        ("reads", 65537), ("adc_bits", 12), ("adc_step", 15),
+        ("adc_step", 2**28 + 1)]],
+    (CELLS._replace(adc_bits=1), hw.BAD_FIELD),
+    (Command(adc_step=256), hw.BAD_FIELD),
     (Command(hw.INJECT, reads=0), hw.BAD_FIELD),
     (Command(hw.INJECT, reads=9, rows=128), hw.BAD_FIELD),
     *[(base._replace(**{name: address}), hw.BAD_DMA)
@@ -295,7 +316,8 @@ def test_random_commands_and_register_writes(make):
     for serial in range(1500):
         done = dev.run(Command(
             rng.randrange(5), 0, serial, rng.randrange(5), number(), number(),
-            number(), rng.randrange(3), b"", address(), address(), number()))
+            number(), rng.randrange(3), rng.choice([0, 0, 0, 5, 200]), b"",
+            address(), address(), number(), rng.choice([0, 0, number()])))
         assert done.id == serial
         results.add(done.result)
     assert results == set(range(5))

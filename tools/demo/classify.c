@@ -40,6 +40,7 @@ static void product(const struct method *method, const struct dpe_array *x,
 		    const struct dpe_array *w, int64_t *y,
 		    struct dpe_counters *total)
 {
+	struct dpe_upload_options upload = method->upload;
 	struct dpe_counters counters;
 	struct dpe_matrix *matrix;
 	int err;
@@ -48,7 +49,8 @@ static void product(const struct method *method, const struct dpe_array *x,
 		cpu_product(x, w, y);
 		return;
 	}
-	must(dpe_upload(method->device, w, &method->upload, &matrix));
+	upload.inputs = x;
+	must(dpe_upload(method->device, w, &upload, &matrix));
 	err = dpe_multiply(matrix, x, &method->run, y, NULL, &counters);
 	must(err == -EBADMSG ? 0 : err);
 	dpe_counters_add(total, &counters);
@@ -109,7 +111,8 @@ static int compare(struct dpe_device *device, const struct data *data)
 	const struct method safe = {
 		.name = "crossbar, protected",
 		.device = device,
-		.upload.size = sizeof(safe.upload),
+		.upload = { .size = sizeof(safe.upload),
+			    .code = DPE_CODE_AUTO },
 		.run.size = sizeof(safe.run),
 	};
 	struct outcome exact, outcome;

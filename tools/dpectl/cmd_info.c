@@ -21,6 +21,7 @@ static int describe_device(struct dpe_device *device, char **args)
 	report_string(report, "simd", info.out_simd);
 	report_bool(report, "can_inject", info.out_caps & DPE_CAP_INJECT);
 	report_bool(report, "nonideal", info.out_caps & DPE_CAP_NONIDEAL);
+	report_bool(report, "adc_ranging", info.out_caps & DPE_CAP_ADC_RANGING);
 
 	limits = report_object(report, "limits");
 	report_uint(limits, "matrix_rows", info.out_max_rows);
@@ -105,8 +106,8 @@ const struct command cmd_info = {
 	.usage = "[NAME [--csv]]",
 	.summary = "describe the device, or a named matrix",
 	.description =
-		"Show the device's geometry, free tiles and limits. A device that is 'nonideal' says so of its cells, wires or converters, and its matrices get --cell-levels auto by default.\n"
-		"With NAME, show that matrix and its blocks, one for each tile that it fills. Each weight has 'offset' added and is cut into 'digits' cells, each of which uses 'cell_levels' levels that are 'level_step' apart. 'calibrated_blocks' have their samples corrected by measured gains. 'worn_blocks' have so many stuck cells that the host does much of their product. 'drive_rows' and 'drive_bits' are the most that one read now drives; recovery lowers them on a noisy device. --csv gives the blocks alone.\n",
+		"Show the device's geometry, free tiles and limits. A device that is 'nonideal' says so of its cells, wires or converters, and its matrices get --cell-levels auto by default. With 'adc_ranging', a matrix can set the ADC's bits and step.\n"
+		"With NAME, show that matrix and its blocks, one for each tile that it fills. Each weight has 'offset' added and is cut into 'digits' cells, each of which uses 'cell_levels' levels that are 'level_step' apart. A sample has 'adc_bits', and counts in 'adc_step' levels. 'calibrated_blocks' have their samples corrected by measured gains. 'worn_blocks' have so many stuck cells that the host does much of their product. 'drive_rows' and 'drive_bits' are the most that one read now drives; recovery lowers them on a noisy device. --csv gives the blocks alone.\n",
 	.examples = "dpectl info\n"
 		    "dpectl -d sim:levels=16,tiles=64 info --json\n"
 		    "dpectl info layer1\n",

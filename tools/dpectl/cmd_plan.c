@@ -7,32 +7,13 @@
 #include "array.h"
 #include "device.h"
 #include "report.h"
-#include "trial.h"
+#include "setting.h"
+#include "trial_report.h"
 
 /* A code that cannot cope is slow to fail, so each first gets a few vectors. */
 #define PILOT_VECTORS 32
-/* A layout that takes so many times the best one's reads on those cannot win. */
+/* A layout that takes so many times what the best one does on those cannot win. */
 #define OUT_OF_THE_RACE 2
-
-static const char *const candidates[] = {
-	"none",
-	"parity",
-	"sec",
-	"secded",
-	"dec",
-	"dected",
-	"l1:tau=3",
-	"l1:tau=4",
-	"l1:tau=6",
-	"l1:tau=8",
-	"hamming:tau=1",
-	"hamming:tau=2",
-	"hamming:tau=3",
-	"hamming:tau=4",
-	"hamming:tau=8",
-	"hamming:tau=1,rho=2",
-	"hamming:tau=2,rho=4",
-};
 
 /**
  * struct plan - the search
@@ -48,40 +29,32 @@ struct plan {
 	size_t count;
 };
 
-static uint32_t digits_for(int64_t span, uint32_t base)
-{
-	uint32_t digits = 1;
-
-	for (int64_t place = base; place <= span; place *= base)
-		digits++;
-	return digits;
-}
-
-/*
- * After all levels, take the fewest that give each count of digits, unless that
- * puts them no further apart than in the layout before.
- */
 static void choose_layouts(const struct dpe_array *weights, uint32_t levels)
 {
-	uint32_t *layouts = trial_settings.layouts, step = 1;
 	struct range range = {};
 	size_t count = 0;
-	int64_t span;
 
 	widen_range(&range, weights);
-	span = (int64_t)range.high - range.low;
-	layouts[count++] = levels;
-	for (uint32_t top = levels - 2; top && count < MAX_LAYOUTS; top--) {
-		uint32_t base = top + 1, apart = (levels - 1) / top;
-
-		if (apart == step ||
-		    (top > 1 &&
-		     digits_for(span, top) == digits_for(span, base)))
-			continue;
-		step = apart;
-		layouts[count++] = base;
+	for (; count < MAX_LAYOUTS; count++) {
+		trial_settings.layouts[count] = dpe_candidate_levels(
+			levels, (uint32_t)range.high - (uint32_t)range.low,
+			count);
+		if (!trial_settings.layouts[count])
+			break;
 	}
 	trial_settings.layout_count = count;
+}
+
+/* With a goal, libdpe's search stands for all codes, and sets the ADC too. */
+static int choose_codes(void)
+{
+	int status = EXIT_DONE;
+
+	if (option_given("optimize"))
+		return add_trial_code(DPE_CODE_AUTO);
+	for (unsigned int i = 0; !status && dpe_candidate_code(i); i++)
+		status = add_trial_code(dpe_candidate_code(i));
+	return status;
 }
 
 /*
@@ -97,18 +70,17 @@ static bool searches_layouts(const struct dpe_device_info *info)
 static void lay_out(struct plan *plan, const char *device,
 		    const struct dpe_device_info *info)
 {
-	const char *const *codes = trial_settings.codes ?: candidates;
-
 	if (!trial_settings.layout_count && searches_layouts(info))
 		choose_layouts(&plan->work.weights.array, info->out_levels);
-	plan->codes = trial_settings.code_count ?: ARRAY_SIZE(candidates);
+	plan->codes = trial_settings.code_count;
 	plan->count = plan->codes * MAX(trial_settings.layout_count, 1);
 	plan->trials = xcalloc(plan->count, sizeof(*plan->trials));
 	for (size_t i = 0; i < plan->count; i++)
 		plan->trials[i] = (struct trial){
 			.device = device,
-			.code = codes[i % plan->codes],
+			.code = trial_settings.codes[i % plan->codes],
 			.cell_levels = trial_settings.layouts[i / plan->codes],
+			.age = trial_settings.age,
 		};
 }
 
@@ -129,27 +101,33 @@ static bool is_exact(const struct plan *plan, const struct trial *trial)
 	return exact_so_far(trial) && !is_open(plan, trial);
 }
 
-/* Return: the fewest reads of the open ones among @count trials, or INFINITY. */
-static double fewest_reads(const struct plan *plan, size_t first, size_t count)
+/* Return: what the plan keeps least. */
+static double expense(const struct trial *trial)
 {
-	double fewest = INFINITY;
+	return optimizes(DPE_LEAST_ENERGY) ? trial->cost.energy_j :
+					     (double)trial->counters.reads;
+}
+
+/* Return: the least expense of the open ones among @count trials, or INFINITY. */
+static double least_expense(const struct plan *plan, size_t first, size_t count)
+{
+	double least = INFINITY;
 
 	for (size_t i = first; i < first + count; i++)
 		if (is_open(plan, &plan->trials[i]))
-			fewest = fmin(fewest,
-				      (double)plan->trials[i].counters.reads);
-	return fewest;
+			least = fmin(least, expense(&plan->trials[i]));
+	return least;
 }
 
 /* Pick the trials that get all vectors next. Return: whether there are any. */
 static bool next_round(struct plan *plan)
 {
-	double best = fewest_reads(plan, 0, plan->count);
+	double best = least_expense(plan, 0, plan->count);
 
 	for (size_t i = 0; i < plan->count; i++) {
 		struct trial *trial = &plan->trials[i];
-		double layout = fewest_reads(plan, i - i % plan->codes,
-					     plan->codes);
+		double layout = least_expense(plan, i - i % plan->codes,
+					      plan->codes);
 
 		if (is_exact(plan, trial))
 			return false;
@@ -173,7 +151,7 @@ static int measure(struct plan *plan)
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-/* Exact ones first, by reads and then tiles; ties keep the order of the list. */
+/* Exact ones first, by expense and then tiles; ties keep the order of the list. */
 static int by_merit(const void *left, const void *right, void *plan)
 {
 	const struct trial *a = *(const struct trial *const *)left;
@@ -183,14 +161,23 @@ static int by_merit(const void *left, const void *right, void *plan)
 	order = order ?: COMPARE(exact_so_far(b), exact_so_far(a));
 	order = order ?: COMPARE(!b->refusal, !a->refusal);
 	if (!order && exact_so_far(a))
-		order = COMPARE(a->counters.reads, b->counters.reads) ?:
-				COMPARE(a->tiles, b->tiles);
+		order = COMPARE(expense(a), expense(b)) ?:
+				COMPARE(a->matrix.out_blocks,
+					b->matrix.out_blocks);
 	return order ?: COMPARE(a, b);
 }
 
 static void print_choice(const struct trial *trial)
 {
-	printf("--code %s --cell-levels %u", trial->code, trial->levels_used);
+	char *words = setting_words(&trial->matrix);
+
+	if (is_auto(trial->code) || option_given("adc-bits") ||
+	    option_given("adc-step"))
+		fputs(words, stdout);
+	else
+		printf("--code %s --cell-levels %u", trial->code,
+		       trial->matrix.out_cell_levels);
+	free(words);
 }
 
 /* Decoding and checksums take energy too, so the fewest reads may not win there. */
@@ -208,12 +195,13 @@ static void advise_on_energy(const struct plan *plan, const struct trial *best)
 	       format_quantity(text[0], best->cost.energy_j / vectors, "J"),
 	       format_quantity(text[1], best->cost.digital_energy_j / vectors,
 			       "J"));
-	if (least == best)
-		return;
-	printf("For the least energy, %s, use ",
-	       format_quantity(text[0], least->cost.energy_j / vectors, "J"));
-	print_choice(least);
-	puts(".");
+	if (least != best) {
+		printf("For the least energy, %s, use ",
+		       format_quantity(text[0], least->cost.energy_j / vectors,
+				       "J"));
+		print_choice(least);
+		puts(".");
+	}
 }
 
 static void advise(const struct plan *plan, const struct trial *best)
@@ -221,8 +209,9 @@ static void advise(const struct plan *plan, const struct trial *best)
 	fputs("\nUse ", stdout);
 	print_choice(best);
 	printf(": every vector was exact, with %.1f reads each and %u tile%s.\n",
-	       ratio(best->counters.reads, best->counters.vectors), best->tiles,
-	       best->tiles == 1 ? "" : "s");
+	       ratio(best->counters.reads, best->counters.vectors),
+	       best->matrix.out_blocks,
+	       best->matrix.out_blocks == 1 ? "" : "s");
 	if (wants_cost())
 		advise_on_energy(plan, best);
 }
@@ -230,13 +219,19 @@ static void advise(const struct plan *plan, const struct trial *best)
 static void report_plan(const struct plan *plan, const struct trial **ranked)
 {
 	const struct trial *best = is_exact(plan, ranked[0]) ? ranked[0] : NULL;
+	unsigned int columns = outcome_columns(plan->trials, plan->count);
+	const struct dpe_matrix_info none = {},
+				     *chosen = best ? &best->matrix : &none;
 	struct json_object *report = report_new(), *table;
 
-	report_settings(report, ranked[0]->device);
+	report_settings(report, ranked[0]->device, true);
 	if (globals.json) {
-		report_string(report, "recommended", best ? best->code : NULL);
+		report_code(report, "recommended", chosen);
 		report_count(report, "recommended_cell_levels", best,
-			     ranked[0]->levels_used);
+			     chosen->out_cell_levels);
+		report_count(report, "recommended_adc_bits", best,
+			     chosen->out_adc_bits);
+		report_adc_step(report, "recommended_adc_step", chosen);
 	}
 	if (globals.json && wants_cost())
 		report_cost(report, best ? &best->cost : NULL);
@@ -249,7 +244,7 @@ static void report_plan(const struct plan *plan, const struct trial **ranked)
 			report_string(row, "exact", NULL);
 		else
 			report_bool(row, "exact", is_exact(plan, ranked[i]));
-		report_trial_details(row, ranked[i]);
+		report_trial_details(row, ranked[i], columns);
 	}
 	report_print(report);
 	caption_cost_columns();
@@ -325,7 +320,11 @@ static int run_plan(char **args)
 	if (!is_simulated(chosen_device()))
 		return fail_usage(
 			"say which faults to plan for, such as -d sim:program-sigma=0.007");
-	return load_cost_table() ?: with_device(search, args);
+	if (optimizes(DPE_LEAST_ENERGY))
+		require_cost();
+	if (!trial_settings.codes)
+		status = choose_codes();
+	return status ?: check_trial_options() ?: with_device(search, args);
 }
 
 const struct command cmd_plan = {
@@ -334,12 +333,14 @@ const struct command cmd_plan = {
 	.summary = "find the cheapest code and layout for given faults",
 	.description =
 		"Measure codes and layouts as 'dpectl sweep' does, on the device of -d, and recommend the pair that got every vector exact with the fewest reads, and then the fewest tiles. Without --code it tries every scheme, at several strengths. Without --cell-levels it tries all levels, and each smaller number that could pay; on ideal cells with --recover off or --verify off, all levels alone.\n"
+		"--optimize makes it run the search of --code auto for each layout in place of every scheme, so that it recommends the ADC's setting too. With --optimize energy the least estimated energy wins, and not the fewest reads.\n"
 		"A code that is not exact on the first 32 vectors gets no more, and vectors that the host assisted are not exact. A layout that takes over twice the reads of another on those is also set aside, with 'exact' left open, unless the better ones all fail. What does not fit the device has no figures. If no code is exact, the exit status is 3.\n"
-		"--json gives the advice as recommended, which is the code, and recommended_cell_levels.\n" COST_HELP
+		"--json gives the advice as recommended, which is the code, recommended_cell_levels, recommended_adc_bits and recommended_adc_step.\n" COST_HELP
 		"The advice holds for these vectors and this seed. Use typical inputs, and repeat with another seed when two codes are close.\n",
 	.examples =
 		"dpectl -d sim:program-sigma=0.01,stuck-low=0.001 plan w.npy x.npy\n"
 		"dpectl -d sim:cell=pcm,wire-ohms=0.35 plan w.npy x.npy --cost\n"
+		"dpectl -d sim:cell=pcm plan w.npy x.npy --optimize energy\n"
 		"# Only the name of the code\n"
 		"dpectl -d sim:read-sigma=0.008 plan w.npy x.npy --json | jq -r .recommended\n",
 	.options = trial_options,

@@ -165,7 +165,7 @@ static int raw(char **args)
 		if (option_given(list[i]->name))
 			return fail_usage("--%s needs --upload", list[i]->name);
 	layout.flags |= DPE_CREATE_NO_READBACK;
-	return check_upload_options() ?: with_device(read_device, args);
+	return check_upload_options(true) ?: with_device(read_device, args);
 }
 
 static const struct cli_option options[] = {

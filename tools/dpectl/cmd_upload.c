@@ -114,7 +114,7 @@ static int upload(char **args)
 		layout.flags |= DPE_CREATE_SCALED;
 	if (!readback)
 		layout.flags |= DPE_CREATE_NO_READBACK;
-	return check_upload_options() ?: with_device(upload_file, args);
+	return check_upload_options(true) ?: with_device(upload_file, args);
 }
 
 static const struct cli_option options[] = {
@@ -138,12 +138,13 @@ const struct command cmd_upload = {
 	.summary = "put a matrix on the device under a name",
 	.description =
 		"Encode the matrix in the file W and program it into tiles. It stays there until 'dpectl rm NAME', or until the module is unloaded. A refused or interrupted upload leaves no tile allocated. On a terminal, a long one shows its progress.\n"
-		"--cell-levels defaults to all levels, or to auto on a device that says that it is not ideal. 'dpectl info NAME' shows the choice.\n"
+		"--cell-levels defaults to all levels, or to auto on a device that says that it is not ideal. --code auto has no inputs to go by here, and assumes bytes of which about half are zero. 'dpectl info NAME' shows the choice.\n"
 		"The device keeps only integers. --quantize therefore needs --scales FILE, and 'dpectl run' needs the same option to scale its results back.\n",
 	.examples =
 		"dpectl upload w.npy --name layer1\n"
 		"dpectl upload w.npy --name strong --code hamming:tau=2,rho=2 --share use\n"
 		"dpectl upload w.npy --name sturdy --cell-levels auto\n"
+		"dpectl upload w.npy --name thrifty --code auto\n"
 		"# A PyTorch layer\n"
 		"dpectl upload model.safetensors:fc1.weight --name fc1 --transpose \\\n"
 		"    --quantize 8 --scales fc1-scales.npy\n"

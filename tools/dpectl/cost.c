@@ -25,10 +25,20 @@ bool wants_cost(void)
 	return wanted || table_path;
 }
 
+void require_cost(void)
+{
+	wanted = true;
+}
+
 int load_cost_table(void)
 {
 	return dpe_cost_table_read(table_path, &table) ? fail_libdpe() :
 							 EXIT_DONE;
+}
+
+const struct dpe_cost_table *loaded_cost_table(void)
+{
+	return table_path ? &table : NULL;
 }
 
 int estimate_cost(const struct usage *usage,
@@ -43,6 +53,7 @@ int estimate_cost(const struct usage *usage,
 		.counters = counters,
 		.upload = usage->uploaded ? &usage->upload : NULL,
 		.table = &table,
+		.trials = usage->trials,
 	};
 
 	cost->size = sizeof(*cost);

@@ -13,8 +13,14 @@ extern const struct cli_option cost_options[];
 
 bool wants_cost(void);
 
+/* Do as if --cost had been given. */
+void require_cost(void);
+
 /* Read the file of --cost-table, before any work is done. */
 int load_cost_table(void);
+
+/* Return: its figures, or NULL if there is no such file. */
+const struct dpe_cost_table *loaded_cost_table(void);
 
 /**
  * struct usage - a matrix at work
@@ -22,6 +28,7 @@ int load_cost_table(void);
  * @matrix: what it is
  * @upload: the events of its upload, if this command made it
  * @uploaded: whether it did
+ * @trials: those of that upload, or NULL
  * @run_flags: DPE_RUN_*
  * @input_bits: the widest input so far
  */
@@ -30,6 +37,7 @@ struct usage {
 	struct dpe_matrix_info matrix;
 	struct dpe_counters upload;
 	bool uploaded;
+	const struct dpe_trials *trials;
 	uint32_t run_flags;
 	uint32_t input_bits;
 };

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
+#include <errno.h>
 #include <stdlib.h>
 
 #include "device.h"
-#include "libdpe-codec.h"
 #include "matrix.h"
 #include "report.h"
+#include "setting.h"
 
 #define MAX_LEVELS 256
 
@@ -57,7 +58,7 @@ const struct cli_option age_options[] = {
 const struct cli_option upload_options[] = {
 	OPT_STRING(
 		0, "code", "SPEC", &layout.code,
-		"the code that protects each tile; 'dpectl codes' lists them (default: dected)"),
+		"the code that protects each tile; 'dpectl codes' lists them. auto chooses it, the cell levels and the ADC's setting by trials, and keeps those that you give (default: dected)"),
 	OPT_GROUP(weight_options),
 	OPT_NUMBER(
 		0, "bits", "N", &layout.bits, 1, 16,
@@ -65,6 +66,7 @@ const struct cli_option upload_options[] = {
 	OPT_CALL(
 		0, "cell-levels", "N|auto", set_cell_levels,
 		"how many of a cell's levels to use. Fewer take more tiles and bear more noise; auto measures which takes the fewest reads (default: see above)"),
+	OPT_GROUP(setting_options),
 	OPT_NUMBER(0, "spare-tiles", "N", &layout.spare_tiles, 0, UINT32_MAX,
 		   "tiles to hold in reserve for repairs"),
 	OPT_FLAG(0, "encoded", &encoded,
@@ -77,10 +79,8 @@ const struct cli_option upload_options[] = {
 	OPT_END,
 };
 
-int check_upload_options(void)
+int check_upload_options(bool protected)
 {
-	struct dpe_code code;
-
 	if (encoded && (quantizing() || layout.bits))
 		return fail_usage(
 			"--encoded takes cells as they are, without --%s",
@@ -93,15 +93,30 @@ int check_upload_options(void)
 			"--age works on -d sim:OPTIONS. Other matrices share a device's clock: move it with 'dpectl inject --advance'");
 	if (!encoded && layout.data_cols)
 		return fail_usage("--data-cols needs --encoded");
+	if (option_given("optimize") && !is_auto(layout.code))
+		return fail_usage("--optimize needs --code auto");
 	if (encoded)
 		layout.flags |= DPE_CREATE_ENCODED;
-	return dpe_code_parse(layout.code, &code) ? fail_libdpe() : EXIT_DONE;
+	apply_setting(&layout);
+	return check_code(layout.code, protected);
+}
+
+int upload_array(struct dpe_device *device, const struct dpe_array *weights,
+		 struct dpe_upload_options options, struct dpe_matrix **matrix)
+{
+	int err = dpe_upload(device, weights, &options, matrix);
+
+	/* If an input is out of range, leave it to the run to name its file. */
+	if (err != -ERANGE || !options.inputs)
+		return err;
+	options.inputs = NULL;
+	return dpe_upload(device, weights, &options, matrix);
 }
 
 int upload_weights(struct dpe_device *device, const struct operand *weights,
 		   struct dpe_matrix **matrix)
 {
-	int err = dpe_upload(device, &weights->array, &layout, matrix);
+	int err = upload_array(device, &weights->array, layout, matrix);
 
 	if (err)
 		return fail_operand(weights, err);
@@ -111,13 +126,10 @@ int upload_weights(struct dpe_device *device, const struct operand *weights,
 void report_matrix(struct json_object *parent,
 		   const struct dpe_matrix_info *info)
 {
-	char code[DPE_CODE_SPEC_SIZE];
-	bool known = dpe_code_format(&info->out_code, code, sizeof(code)) >= 0;
-
 	report_string(parent, "name", info->out_entry.name);
 	report_uint(parent, "rows", info->out_rows);
 	report_uint(parent, "cols", info->out_cols);
-	report_string(parent, "code", known ? code : NULL);
+	report_code(parent, "code", info);
 	report_uint(parent, "tiles", info->out_blocks + info->out_spare_tiles);
 	report_uint(parent, "owner", info->out_entry.owner);
 	report_string(parent, "share",
@@ -135,6 +147,7 @@ void report_cells(struct json_object *parent,
 	report_count(parent, "calibrated_blocks", known,
 		     info->out_calibrated_blocks);
 	report_count(parent, "worn_blocks", known, info->out_worn_blocks);
+	report_adc(parent, info);
 }
 
 void note_if_worn(const struct dpe_matrix_info *info)

@@ -13,8 +13,8 @@ extern const struct cli_option upload_options[];
 /* What those options said. A command may adjust it before it uploads. */
 extern struct dpe_upload_options layout;
 
-/* Find mistakes in those options, before any file is read. */
-int check_upload_options(void);
+/* Find mistakes in those options, before any file is read. @protected is as in check_code(). */
+int check_upload_options(bool protected);
 
 /* Read the N or "auto" of --cell-levels. */
 int parse_cell_levels(const char *text, uint32_t *levels);
@@ -25,6 +25,10 @@ void prefer_cell_levels(const struct dpe_device_info *device, uint32_t levels);
 /* --age, for a matrix that lives for one command. */
 extern const struct cli_option age_options[];
 
+/* As dpe_upload(), but -ERANGE is always the weights' fault. */
+int upload_array(struct dpe_device *device, const struct dpe_array *weights,
+		 struct dpe_upload_options options, struct dpe_matrix **matrix);
+
 /* Upload, and let the time of --age pass. */
 int upload_weights(struct dpe_device *device, const struct operand *weights,
 		   struct dpe_matrix **matrix);
@@ -33,7 +37,7 @@ int upload_weights(struct dpe_device *device, const struct operand *weights,
 void report_matrix(struct json_object *parent,
 		   const struct dpe_matrix_info *info);
 
-/* How it lies in its tiles, and how many of those are worn. */
+/* How it lies in its tiles, how many of those are worn, and how they are read. */
 void report_cells(struct json_object *parent,
 		  const struct dpe_matrix_info *info);
 

@@ -152,14 +152,27 @@ int open_operands(char **args, struct operand *weights, struct operand *inputs)
 
 int next_inputs(struct operand *inputs, size_t max_rows)
 {
-	int rows = dpe_reader_next(inputs->reader, max_rows, &inputs->array);
+	int rows;
 
+	if (inputs->peeked) {
+		inputs->peeked = false;
+		return EXIT_DONE;
+	}
+	rows = dpe_reader_next(inputs->reader, max_rows, &inputs->array);
 	if (rows < 0)
 		return fail_libdpe();
 	inputs->array.rows = rows;
 	if (!rows)
 		note_rounding(inputs->reader);
 	return EXIT_DONE;
+}
+
+int peek_inputs(struct operand *inputs, size_t max_rows)
+{
+	int status = next_inputs(inputs, max_rows);
+
+	inputs->peeked = true;
+	return status;
 }
 
 /*

@@ -10,6 +10,7 @@
 struct operand {
 	struct dpe_reader *reader;
 	struct dpe_array array; /* all the weights, or the latest inputs */
+	bool peeked; /* next_inputs() has yet to give those */
 };
 
 /* --transpose and --quantize, and the second alone. */
@@ -36,6 +37,9 @@ int open_operands(char **args, struct operand *weights, struct operand *inputs);
 
 /* Read up to @max_rows more vectors. At the end, @inputs->array has no rows. */
 int next_inputs(struct operand *inputs, size_t max_rows);
+
+/* The same, but the next call of that gives these vectors again. */
+int peek_inputs(struct operand *inputs, size_t max_rows);
 
 /* Read as many scales as a matrix has columns, into an array to free(). */
 int load_scales(const char *spec, size_t cols, double **scales);

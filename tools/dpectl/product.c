@@ -11,6 +11,7 @@
 #include "matrix.h"
 #include "product.h"
 #include "report.h"
+#include "setting.h"
 
 struct product_settings product = { .recover = true, .verify = true };
 
@@ -195,6 +196,7 @@ static int report_as_json(struct job *job, const struct dpe_cost *cost)
 
 	report_counters(report, &job->total);
 	report_uint(report, "tiles", info->out_blocks + info->out_spare_tiles);
+	report_code(report, "code", info);
 	report_cells(report, info);
 	if (wants_cost())
 		report_cost(report, cost);
@@ -212,6 +214,12 @@ static void report_as_text(const struct job *job, const struct dpe_cost *cost)
 		note("%llu vectors: %llu clean, %llu corrected, %llu recovered, %llu failed",
 		     total->vectors, total->clean, total->corrected,
 		     total->recovered, total->failed);
+	if (job->usage.trials && (wants_cost() || isatty(STDERR_FILENO))) {
+		char *words = setting_words(&job->usage.matrix);
+
+		note("auto chose %s", words);
+		free(words);
+	}
 	if (!wants_cost())
 		return;
 	report = report_new();
@@ -223,8 +231,12 @@ static void report_as_text(const struct job *job, const struct dpe_cost *cost)
 static int give_verdict(const struct job *job)
 {
 	const struct dpe_counters *total = &job->total;
+	const char *likely;
 	char cause[80] = "";
 
+	if (total->clipped && !product.verify)
+		note("%llu samples were clipped at the ADC's %u bits, and with no end-to-end check their results may be wrong; give the ADC more bits or a wider step",
+		     total->clipped, job->usage.matrix.out_adc_bits);
 	if (total->assisted && product.strict)
 		snprintf(cause, sizeof(cause),
 			 "; --strict failed %llu for using worn blocks",
@@ -235,11 +247,13 @@ static int give_verdict(const struct job *job)
 	if (!total->failed)
 		return EXIT_DONE;
 
-	note("%llu of %llu vectors failed, first at row %" PRIu64 "%s; %s",
+	likely = dpe_explain_failures(job->matrix, total, job->usage.run_flags);
+	note("%llu of %llu vectors failed, first at row %" PRIu64 "%s; %s%s%s",
 	     total->failed, total->vectors, job->first_failed, cause,
-	     product.partial ?
-		     "their rows of Y are zero" :
-		     "Y is not written (--partial would write the other rows)");
+	     product.partial ? "their rows of Y are zero" :
+	     likely	     ? "Y is not written" :
+		      "Y is not written (--partial would write the other rows)",
+	     likely ? ". Likely cause: " : "", likely ?: "");
 	return EXIT_FAILED;
 }
 
@@ -272,6 +286,7 @@ static int describe_job(struct job *job, struct dpe_device *device)
 
 	job->cols = usage->matrix.out_cols;
 	usage->upload = usage->matrix.out_counters;
+	usage->trials = dpe_get_trials(job->matrix, NULL);
 	usage->run_flags = (product.recover ? 0 : DPE_RUN_NO_RECOVER) |
 			   (product.verify ? 0 : DPE_RUN_NO_VERIFY) |
 			   (product.strict ? DPE_RUN_STRICT : 0);

@@ -100,17 +100,21 @@ static void draw_bars(const struct sweep *sweep, const struct plot *plot,
 static char *make_title(const struct sweep *sweep)
 {
 	const struct dpe_array *weights = &sweep->work.weights.array;
-	char age[32] = "";
+	char age[32] = "", adc[48] = "";
 
 	/* Measured cells drift without being told to. */
-	if (sweep->varied->by_name || strstr(sweep->base, "cell="))
+	if (sweep->varied->by_name ||
+	    (!sweep->ages && strstr(sweep->base, "cell=")))
 		snprintf(age, sizeof(age), ", age %u s", trial_settings.age);
+	if (moves_adc(sweep))
+		snprintf(adc, sizeof(adc), ", adc-bits %u to %u",
+			 sweep->adc_bits[0], sweep->adc_bits[1]);
 	return xasprintf(
-		"%zu x %zu matrix, %zu vectors, %s, recover %s, verify %s%s",
+		"%zu x %zu matrix, %zu vectors, %s, recover %s, verify %s%s%s",
 		weights->rows, weights->cols, sweep->work.inputs.array.rows,
 		strcmp(sweep->base, "sim:") ? sweep->base : "simulated",
 		trial_settings.recover ? "on" : "off",
-		trial_settings.verify ? "on" : "off", age);
+		trial_settings.verify ? "on" : "off", age, adc);
 }
 
 void draw_sweep(const struct sweep *sweep, FILE *out)

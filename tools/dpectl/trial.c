@@ -11,6 +11,7 @@
 #include "matrix.h"
 #include "parallel.h"
 #include "report.h"
+#include "setting.h"
 #include "trial.h"
 
 #define MAX_CODES 64
@@ -22,12 +23,12 @@ struct trial_settings trial_settings = {
 	.age = SECONDS_A_DAY,
 };
 
-static int add_code(const char *spec)
+int add_trial_code(const char *spec)
 {
 	static const char *codes[MAX_CODES];
 	struct dpe_code code;
 
-	if (dpe_code_parse(spec, &code))
+	if (!is_auto(spec) && dpe_code_parse(spec, &code))
 		return fail_usage("%s", dpe_last_error());
 	if (trial_settings.code_count == MAX_CODES)
 		return fail_usage("too many codes: the limit is %d", MAX_CODES);
@@ -46,11 +47,12 @@ static int add_layout(const char *arg)
 }
 
 const struct cli_option trial_options[] = {
-	OPT_CALL(0, "code", "SPEC", add_code,
-		 "a code to measure; repeat it for each"),
+	OPT_CALL(0, "code", "SPEC", add_trial_code,
+		 "a code to measure, or auto; repeat it for each"),
 	OPT_CALL(
 		0, "cell-levels", "N|auto", add_layout,
 		"how many of a cell's levels to use; repeat it for each layout to measure"),
+	OPT_GROUP(setting_options),
 	OPT_SWITCH(0, "recover", &trial_settings.recover,
 		   "off leaves errors to the code alone (default: on)"),
 	OPT_SWITCH(0, "verify", &trial_settings.verify,
@@ -67,6 +69,16 @@ const struct cli_option trial_options[] = {
 	OPT_END,
 };
 
+int check_trial_options(void)
+{
+	bool protected = trial_settings.recover && trial_settings.verify;
+	int status = EXIT_DONE;
+
+	for (size_t i = 0; !status && i < trial_settings.code_count; i++)
+		status = check_code(trial_settings.codes[i], protected);
+	return status ?: load_cost_table();
+}
+
 int base_device(const char **spec)
 {
 	*spec = is_simulated(chosen_device()) ? chosen_device() : "sim:";
@@ -77,14 +89,16 @@ int base_device(const char **spec)
 	return EXIT_DONE;
 }
 
-int check_device(const char *spec)
+int check_device(const char *spec, struct dpe_device_info *info)
 {
 	struct dpe_device *device;
+	int status;
 
 	if (dpe_open(spec, &device))
 		return fail_libdpe();
+	status = get_device_info(device, info);
 	dpe_close(device);
-	return EXIT_DONE;
+	return status;
 }
 
 /**
@@ -186,11 +200,18 @@ static int prepare(const struct series *series, const struct trial *trial,
 		   struct dpe_device **device, struct dpe_matrix **matrix,
 		   struct usage *usage)
 {
-	const struct dpe_upload_options options = {
+	const struct dpe_array *weights = &series->work->weights.array;
+	const struct dpe_array *inputs = &series->work->inputs.array;
+	/* The first batch, which is all that matmul has at its upload. */
+	const struct dpe_array typical = slice_rows(
+		inputs, 0,
+		MIN(inputs->rows, batch_vectors(weights->rows, weights->cols)));
+	struct dpe_upload_options options = {
 		.size = sizeof(options),
 		.flags = trial_settings.recover ? 0 : DPE_CREATE_NO_READBACK,
 		.code = trial->code,
 		.cell_levels = trial->cell_levels,
+		.inputs = is_auto(trial->code) ? &typical : NULL,
 	};
 	/* The user's own threads= comes later, and so prevails. */
 	char *spec = xasprintf("sim:threads=%zu,%s", series->threads,
@@ -198,15 +219,15 @@ static int prepare(const struct series *series, const struct trial *trial,
 	int err = dpe_open(spec, device);
 
 	free(spec);
+	apply_setting(&options);
 	if (!err)
 		err = dpe_get_device_info(*device, &usage->device);
 	if (!err)
-		err = dpe_upload(*device, &series->work->weights.array,
-				 &options, matrix);
+		err = upload_array(*device, weights, options, matrix);
 	if (!err)
 		err = dpe_get_matrix_info(*matrix, &usage->matrix);
 	usage->upload = usage->matrix.out_counters;
-	return err ?: advance_clock(*device, trial_settings.age);
+	return err ?: advance_clock(*device, trial->age);
 }
 
 static int sum_up(struct trial *trial, struct dpe_matrix *matrix,
@@ -214,8 +235,8 @@ static int sum_up(struct trial *trial, struct dpe_matrix *matrix,
 {
 	int err = dpe_get_matrix_info(matrix, &usage->matrix);
 
-	trial->tiles = usage->matrix.out_blocks;
-	trial->levels_used = usage->matrix.out_cell_levels;
+	trial->matrix = usage->matrix;
+	usage->trials = dpe_get_trials(matrix, NULL);
 	if (err || !wants_cost())
 		return err;
 	return estimate_cost(usage, &trial->counters, &trial->cost);
@@ -241,7 +262,8 @@ static void run_trial(void *context, size_t index)
 	free(trial->refusal);
 	*trial = (struct trial){ .device = trial->device,
 				 .code = trial->code,
-				 .cell_levels = trial->cell_levels };
+				 .cell_levels = trial->cell_levels,
+				 .age = trial->age };
 
 	err = prepare(series, trial, &device, &matrix, &usage);
 	if (!err) {
@@ -327,75 +349,4 @@ void note_assisted(const struct trial *trials, size_t count)
 double ratio(uint64_t count, uint64_t total)
 {
 	return total ? (double)count / (double)total : NAN;
-}
-
-void report_settings(struct json_object *report, const char *device)
-{
-	if (!globals.json)
-		return;
-	report_string(report, "device", device);
-	report_bool(report, "recover", trial_settings.recover);
-	report_bool(report, "verify", trial_settings.verify);
-	report_bool(report, "strict", trial_settings.strict);
-	report_uint(report, "age", trial_settings.age);
-}
-
-/* People get three digits, or the whole part if that is longer. */
-static void report_ratio(struct json_object *row, const char *key,
-			 uint64_t count, uint64_t total)
-{
-	double value = ratio(count, total);
-
-	if (report_is_text() && value < 100)
-		report_real(row, key, value, 3);
-	else
-		report_real(row, key, report_is_text() ? round(value) : value,
-			    12);
-}
-
-void report_trial(struct json_object *row, const struct trial *trial)
-{
-	const struct dpe_counters *counters = &trial->counters;
-	bool ran = !trial->refusal;
-
-	report_string(row, "code", trial->code);
-	report_count(row, "tiles", ran, trial->tiles);
-	report_count(row, "vectors", ran, counters->vectors);
-	report_count(row, "failed", ran, counters->failed);
-	report_count(row, "wrong_outputs", ran, trial->wrong_outputs);
-	report_ratio(row, "reads_per_vector", counters->reads,
-		     counters->vectors);
-	if (report_is_text())
-		return;
-	report_ratio(row, "reads_per_exact_vector", counters->reads,
-		     exact_vectors(trial));
-	report_count(row, "wrong_vectors", ran, trial->wrong_vectors);
-	report_count(row, "clean", ran, counters->clean);
-	report_count(row, "corrected", ran, counters->corrected);
-	report_count(row, "recovered", ran, counters->recovered);
-	report_count(row, "reads", ran, counters->reads);
-	report_count(row, "reprograms", ran, counters->reprograms);
-	report_string(row, "refusal", trial->refusal);
-}
-
-void report_trial_details(struct json_object *row, const struct trial *trial)
-{
-	const struct dpe_counters *counters = &trial->counters;
-	uint32_t levels = trial->levels_used ?: trial->cell_levels;
-	bool ran = !trial->refusal;
-
-	report_count(row, "cell_levels",
-		     levels && levels != DPE_CELL_LEVELS_AUTO, levels);
-	report_count(row, "assisted", ran, counters->assisted);
-	if (!report_is_text()) {
-		report_count(row, "compensations", ran,
-			     counters->compensations);
-		report_count(row, "conversions", ran, counters->conversions);
-		report_count(row, "driven_rows", ran, counters->driven_rows);
-		report_count(row, "cell_reads", ran, counters->cell_reads);
-		report_count(row, "cell_writes", ran, counters->cell_writes);
-		report_count(row, "checksums", ran, counters->checksums);
-	}
-	if (wants_cost())
-		report_cost_columns(row, ran ? &trial->cost : NULL);
 }

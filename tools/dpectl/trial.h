@@ -6,17 +6,15 @@
 #include "cost.h"
 #include "workload.h"
 
-struct json_object;
-
 /**
  * struct trial - a measurement
  * @device: "sim:OPTIONS"
  * @code: the code
  * @cell_levels: the layout to ask for, or 0 for the device's default
+ * @age: seconds between the upload and the run
  * @skip: leave it as it is
  * @refusal: why the device cannot hold the matrix with this code, or NULL
- * @tiles: tiles that the matrix took
- * @levels_used: the layout that it got
+ * @matrix: what the matrix became; zeroed if it was refused
  * @cost: the estimate, with --cost
  * @counters: events of the run
  * @wrong_vectors: vectors reported as good that differ from the CPU's product
@@ -26,10 +24,10 @@ struct trial {
 	const char *device;
 	const char *code;
 	uint32_t cell_levels;
+	uint32_t age;
 	bool skip;
 	char *refusal;
-	uint32_t tiles;
-	uint32_t levels_used;
+	struct dpe_matrix_info matrix;
 	struct dpe_cost cost;
 	struct dpe_counters counters;
 	uint64_t wrong_vectors;
@@ -51,14 +49,20 @@ struct trial_settings {
 
 extern struct trial_settings trial_settings;
 
-/* Those settings, --jobs, --csv, cost_options and workload_options. */
+/* Those settings, --jobs, --csv, and the options of the ADC, cost and workload. */
 extern const struct cli_option trial_options[];
+
+/* Do as --code does. */
+int add_trial_code(const char *spec);
+
+/* Find mistakes in them, and read the cost table. */
+int check_trial_options(void);
 
 /* Give the simulated device that -d or DPE_DEVICE names, or "sim:". */
 int base_device(const char **spec);
 
 /* Check the options in @spec, so that a mistake shows before any work. */
-int check_device(const char *spec);
+int check_device(const char *spec, struct dpe_device_info *info);
 
 /*
  * Run the first @vectors of @work for each trial. Put the slow trials last. It
@@ -79,15 +83,5 @@ void note_assisted(const struct trial *trials, size_t count);
 
 /* Return: @count / @total, or NAN if @total is 0. */
 double ratio(uint64_t count, uint64_t total);
-
-/* The base device and the settings, for JSON alone. */
-void report_settings(struct json_object *report, const char *device);
-
-/*
- * The columns of a trial's row. People get fewer than programs do. Scripts count
- * columns, so a command's own stay between the two groups.
- */
-void report_trial(struct json_object *row, const struct trial *trial);
-void report_trial_details(struct json_object *row, const struct trial *trial);
 
 #endif /* DPECTL_TRIAL_H */

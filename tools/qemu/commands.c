@@ -109,14 +109,27 @@ static enum dpe_hw_result dpe_read(DpeState *s, const struct dpe_hw_cmd *cmd,
 
     for (uint32_t done = 0; done < cmd->count; done += chunk) {
         uint32_t count = MIN(chunk, cmd->count - done);
+        struct dpe_xbar_reads job = {
+            .index = cmd->tile,
+            .rows = cmd->rows,
+            .cols = cmd->cols,
+            .planes = cmd->planes,
+            .count = count,
+            .adc_bits = cmd->adc_bits,
+            .adc_step = cmd->adc_step,
+            .inputs = s->inputs,
+            .samples = s->samples,
+        };
 
         if (!dpe_dma(s, cmd->src + done * in_size, s->inputs, count * in_size,
                      DMA_DIRECTION_TO_DEVICE)) {
             return DPE_HW_BAD_DMA;
         }
         bql_unlock();
-        err = dpe_xbar_read(s->xbar, cmd->tile, cmd->rows, cmd->cols,
-                            cmd->planes, count, s->inputs, s->samples);
+        err = dpe_xbar_reserve(s->xbar, &job);
+        if (!err) {
+            dpe_xbar_make(s->xbar, job, 0, count, NULL);
+        }
         if (garble) {
             dpe_garble(s->samples, count * DPE_HW_STRIDE(cmd->cols),
                        s->config.seed + done);
@@ -150,6 +163,7 @@ enum dpe_hw_result dpe_execute(DpeState *s, const struct dpe_hw_cmd *cmd,
                                uint32_t *bytes)
 {
     if (cmd->flags & ~DPE_HW_CMD_IRQ ||
+        (cmd->op != DPE_HW_OP_READ && (cmd->adc_bits || cmd->adc_step)) ||
         !buffer_is_zero(cmd->reserved0, sizeof(cmd->reserved0)) ||
         !buffer_is_zero(cmd->reserved1, sizeof(cmd->reserved1))) {
         return DPE_HW_BAD_FIELD;

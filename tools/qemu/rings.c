@@ -177,6 +177,7 @@ static uint64_t dpe_register_read(void *opaque, hwaddr addr, unsigned size)
         return DPE_HW_MAGIC;
     case DPE_REG_CAPS:
         return DPE_HW_CAP_INJECT | DPE_HW_CAP_TEST |
+               (s->config.adc_ranging ? DPE_HW_CAP_ADC_RANGING : 0) |
                (dpe_xbar_config_nonideal(&s->config) ? DPE_HW_CAP_NONIDEAL : 0);
     case DPE_REG_ROWS:
         return s->config.rows;

@@ -62,12 +62,22 @@ static u32 weigh_cols(const u32 *weights, const u16 *read, u32 cols)
 	return sum;
 }
 
+static u32 count_equal(const u16 *samples, u32 count, u16 value)
+{
+	u32 equal = 0;
+
+	for (u32 i = 0; i < count; i++)
+		equal += samples[i] == value;
+	return equal;
+}
+
 static const struct dpe_sums_ops portable = {
 	.add_reads = add_reads,
 	.dot = dpe_sums_dot,
 	.rescale = rescale,
 	.weigh_rows = weigh_rows,
 	.weigh_cols = weigh_cols,
+	.count_equal = count_equal,
 	.widen = dpe_widen,
 	.cut = dpe_bits_cut,
 };

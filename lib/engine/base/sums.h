@@ -81,6 +81,8 @@ struct dpe_residue {
  *	drives. There are 64 for each of its @words.
  * @weigh_cols: return the dot product of @cols samples and @weights, modulo 2^32.
  *	Both are padded to a stride.
+ * @count_equal: return how many of @count samples are @value. @count is a multiple
+ *	of 32, and at most DPE_STRETCH_SAMPLES.
  * @widen: as dpe_widen()
  * @cut: as dpe_bits_cut()
  */
@@ -96,6 +98,7 @@ struct dpe_sums_ops {
 	void (*weigh_rows)(const u32 *weights, const u64 *planes, u32 words,
 			   u32 count, u32 *sums);
 	u32 (*weigh_cols)(const u32 *weights, const u16 *read, u32 cols);
+	u32 (*count_equal)(const u16 *samples, u32 count, u16 value);
 	struct dpe_range (*widen)(s32 *out, const void *values, u32 type,
 				  u32 count);
 	void (*cut)(struct dpe_cut *cut, const s32 *values, u32 count,

@@ -15,6 +15,7 @@ const struct dpe_sums_ops dpe_sums_avx512 = {
 	.rescale = rescale,
 	.weigh_rows = weigh_rows,
 	.weigh_cols = weigh_cols,
+	.count_equal = count_equal,
 	.widen = widen,
 	.cut = cut_planes,
 };

@@ -151,4 +151,20 @@ static u32 weigh_cols(const u32 *weights, const u16 *read, u32 cols)
 	return fold(sum, plus);
 }
 
+static u32 count_equal(const u16 *samples, u32 count, u16 value)
+{
+	signed_vec16 equal[2] = {};
+	vec32 sums;
+
+#pragma GCC unroll 4
+	for (u32 i = 0; i < count; i += 32)
+#pragma GCC unroll 2
+		for (size_t v = 0; v < 32 / LANES16; v++)
+			equal[v] -= *(const signed_vec16 *)(samples + i +
+							    v * LANES16) ==
+				    (s16)value;
+	sums = (vec32)(equal[0] + equal[1]);
+	return fold((sums & U16_MAX) + (sums >> 16), plus);
+}
+
 #endif /* DPE_SUMS_SIMD_H */

@@ -26,6 +26,8 @@ int dpe_refuse(struct dpe_refusal *refusal, enum dpe_reason reason, s64 value,
 	case DPE_REASON_CODE:
 	case DPE_REASON_ADC:
 		return -EDOM;
+	case DPE_REASON_ADC_FIXED:
+		return -EOPNOTSUPP;
 	case DPE_REASON_TILES:
 		return -ENOSPC;
 	case DPE_REASON_USER_TILES:

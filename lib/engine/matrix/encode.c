@@ -30,7 +30,7 @@ int dpe_encode_scan(struct dpe_format *format, const struct dpe_geometry *geo,
 
 	format->offset = -range.low;
 	format->span = range.high - range.low;
-	dpe_format_set(format, geo, &args->code, levels);
+	dpe_format_set(format, geo, args, levels);
 	return 0;
 }
 

@@ -108,30 +108,26 @@ static int check_shape(const struct dpe_geometry *geo,
 	return 0;
 }
 
-/* Set all of @format that follows from its span and from using @levels. */
-void dpe_format_set(struct dpe_format *format, const struct dpe_geometry *geo,
-		    const struct dpe_code *code, u32 levels)
+static struct dpe_adc adc_of(const struct dpe_matrix_create *args)
 {
-	u32 step = (geo->levels - 1) / (levels - 1);
+	return (struct dpe_adc){ args->adc_bits, args->adc_step };
+}
 
+/* Set all of @format that follows from its span, from @args and from using @levels. */
+void dpe_format_set(struct dpe_format *format, const struct dpe_geometry *geo,
+		    const struct dpe_matrix_create *args, u32 levels)
+{
 	format->digits = 1;
 	for (u32 place = levels; place <= format->span; place *= levels)
 		format->digits++;
 
-	format->code = *code;
-	if (code->scheme == DPE_SCHEME_DEFAULT)
+	format->spacing = dpe_spacing_of(geo, levels, adc_of(args),
+					 args->code.max_sample);
+	format->code = args->code;
+	if (format->code.scheme == DPE_SCHEME_DEFAULT)
 		format->code.scheme = DPE_SCHEME_DECTED;
-	if (!code->max_sample)
-		format->code.max_sample = dpe_max_digit_sum(geo, levels);
-
-	format->spacing = (struct dpe_spacing){
-		.levels = levels,
-		.step = step,
-		.max_input_sum = min(dpe_adc_max(geo) / step,
-				     format->code.max_sample) /
-				 (levels - 1),
-		.calibrated = geo->nonideal || step > 1,
-	};
+	if (!format->code.max_sample)
+		format->code.max_sample = format->spacing.max_sample;
 }
 
 /* Lay the matrix out in strips as wide as a tile. */
@@ -157,18 +153,19 @@ int dpe_layout_check(const struct dpe_geometry *geo,
 	int err;
 
 	memset(refusal, 0, sizeof(*refusal));
-	err = check_shape(geo, args, refusal);
+	err = check_shape(geo, args, refusal) ?:
+		      dpe_adc_check(geo, adc_of(args), refusal);
 	if (err)
 		return err;
 
 	memset(format, 0, sizeof(*format));
-	dpe_format_set(format, geo, &args->code, levels);
+	dpe_format_set(format, geo, args, levels);
 	if (!format->spacing.max_input_sum) {
 		u32 top = (levels - 1) * format->spacing.step;
+		u32 range = dpe_adc_range(format->spacing.adc);
 
-		if (dpe_adc_max(geo) < top)
-			return dpe_refuse(refusal, DPE_REASON_ADC, top,
-					  dpe_adc_max(geo));
+		if (range < top)
+			return dpe_refuse(refusal, DPE_REASON_ADC, top, range);
 		return dpe_refuse(refusal, DPE_REASON_ADC, levels - 1,
 				  format->code.max_sample);
 	}

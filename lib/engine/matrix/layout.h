@@ -7,7 +7,7 @@
 
 /* layout.c */
 void dpe_format_set(struct dpe_format *format, const struct dpe_geometry *geo,
-		    const struct dpe_code *code, u32 levels);
+		    const struct dpe_matrix_create *args, u32 levels);
 int dpe_layout_check(const struct dpe_geometry *geo,
 		     struct dpe_matrix_create *args, struct dpe_format *format,
 		     struct dpe_layout *layout);

@@ -71,11 +71,21 @@ void dpe_eng_matrix_info(const struct dpe_eng_matrix *matrix,
 	info->out_level_step = spacing->step;
 	info->out_worn_blocks = 0;
 	info->out_calibrated_blocks = 0;
+	info->out_adc_bits = spacing->adc.bits;
+	info->out_adc_step = spacing->adc.step;
+	info->out_rescaled_blocks = 0;
+	info->out_weakest_gain = spacing->calibrated ? U32_MAX : 100;
 	for (u32 i = 0; i < matrix->block_count; i++) {
-		const struct dpe_eng_block *block = &matrix->blocks[i];
+		const struct dpe_calibration *calibration =
+			&matrix->blocks[i].calibration;
 
-		info->out_worn_blocks += block->defects.worn;
-		info->out_calibrated_blocks += block->calibration.measured;
+		info->out_worn_blocks += matrix->blocks[i].defects.worn;
+		info->out_calibrated_blocks += calibration->measured;
+		info->out_rescaled_blocks += calibration->active &&
+					     !calibration->measured;
+		if (spacing->calibrated)
+			info->out_weakest_gain = min(info->out_weakest_gain,
+						     calibration->weakest_gain);
 	}
 }
 

@@ -71,7 +71,7 @@ struct dpe_hunt {
  * @hunt: on behalf of its worn blocks
  * @drive: what recovery has learnt
  * @watched: the block that was last watched for drift
- * @wary_steps: steps for which even reads with zero syndromes get a checksum
+ * @slips: its latest vectors, and those in which an error passed the syndromes
  * @counters: its events
  *
  * The members up to @witness never change after creation.
@@ -95,7 +95,7 @@ struct dpe_eng_matrix {
 	struct dpe_hunt hunt;
 	struct dpe_drive drive;
 	u32 watched;
-	u32 wary_steps;
+	struct dpe_tally slips;
 	struct dpe_counters counters;
 };
 
@@ -112,6 +112,7 @@ static inline struct dpe_task dpe_service(const struct dpe_eng_matrix *matrix,
 	return (struct dpe_task){
 		.engine = matrix->engine,
 		.matrix_id = matrix->id,
+		.adc = matrix->format.spacing.test_adc,
 		.events = events,
 		.reads = &events->service_reads,
 	};

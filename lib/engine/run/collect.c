@@ -76,6 +76,8 @@ static void count_work(const struct burst *burst)
 	for (u32 i = 0; i < burst->cmd->count; i++)
 		driven += burst->reads[i].driven;
 	dpe_count_reads(burst->engine, &step->events, burst->cmd, driven);
+	step->events.clipped += dpe_count_clipped(burst->engine, burst->cmd,
+						  burst->samples);
 
 	if (step->recover && burst->block->defects.worn)
 		for (u32 i = 0; i < burst->cmd->count; i++)
@@ -224,8 +226,11 @@ static void distrust(const struct burst *burst, u32 count)
 		}
 		bad = wrong_checksums(burst, clean, (1ULL << found) - 1);
 		for (; bad; bad &= bad - 1) {
-			burst->step->matrix->wary_steps = DPE_WARY_STEPS;
-			reject(burst, clean[__ffs64(bad)], true);
+			u32 index = clean[__ffs64(bad)];
+
+			burst->step->vectors[burst->reads[index].vector]
+				.slipped = true;
+			reject(burst, index, true);
 		}
 	}
 }
@@ -239,7 +244,7 @@ static void check(const struct burst *burst)
 
 	for (u32 i = 0; i < count; i += DPE_MEND_GROUP)
 		correct(burst, i, min_t(u32, count - i, DPE_MEND_GROUP));
-	if (burst->step->matrix->wary_steps && uses_checksums(burst->step))
+	if (burst->step->wary && uses_checksums(burst->step))
 		distrust(burst, count);
 }
 

@@ -29,6 +29,9 @@
  */
 #define WAVE_READS (1U << 19)
 
+/* Slips are counted over about so many vectors. */
+#define SLIP_MEMORY 256
+
 #define RUN_FLAGS                                                       \
 	(DPE_RUN_NO_RECOVER | DPE_RUN_NO_VERIFY | DPE_RUN_KEEP_FAILED | \
 	 DPE_RUN_STRICT)
@@ -123,7 +126,8 @@ int dpe_eng_job_create(struct dpe_eng_matrix *matrix, struct dpe_run *args,
 	job->host.input_size = matrix->rows * dpe_type_size(args->type);
 	job->host.result_size = matrix->cols * sizeof(s64);
 	job->step.matrix = matrix;
-	job->step.recover = !(args->flags & DPE_RUN_NO_RECOVER);
+	job->step.recover = !(args->flags & DPE_RUN_NO_RECOVER) &&
+			    !matrix->format.spacing.coarse;
 	job->step.verify = !(args->flags & DPE_RUN_NO_VERIFY);
 	job->step.plane_count = 8 * dpe_type_size(args->type);
 	job->step.words = DPE_HW_PLANE_WORDS(dpe_band_rows(matrix));
@@ -177,6 +181,7 @@ static int take_inputs(struct job *job)
 						job->allowed);
 		vector->active = false;
 		vector->assisted = false;
+		vector->slipped = false;
 		if (step->verify)
 			vector->expected = dpe_verify_expect(step->matrix,
 							     job->row);
@@ -248,12 +253,27 @@ static u32 wave_size(const struct dpe_step *step)
 		   1U);
 }
 
+static void tally_slips(struct dpe_step *step, u32 first, u32 end)
+{
+	struct dpe_tally *slips = &step->matrix->slips;
+
+	slips->tried += end - first;
+	for (u32 i = first; i < end; i++)
+		slips->failed += step->vectors[i].slipped;
+	while (slips->tried > SLIP_MEMORY)
+		*slips = (struct dpe_tally){ slips->tried / 2,
+					     slips->failed / 2 };
+}
+
+/* A vector that has failed the end-to-end check gets checksums from then on. */
 static int run_wave(struct job *job, u32 first, u32 end)
 {
 	struct dpe_step *step = &job->step;
+	const struct dpe_tally *slips = &step->matrix->slips;
 	int err = choose_forms(job, first, end);
 	u32 attempt = 0;
 
+	step->wary = slips->failed * DPE_SLIP_SHARE > slips->tried;
 	for (u32 i = first; i < end; i++)
 		step->vectors[i].active = true;
 	while (!err) {
@@ -263,7 +283,10 @@ static int run_wave(struct job *job, u32 first, u32 end)
 		err = dpe_pipeline_run(step);
 		if (!err && !dpe_results_judge(step, ++attempt == ATTEMPTS))
 			break;
+		step->wary = true;
 	}
+	if (step->recover && step->verify)
+		tally_slips(step, first, end);
 	return err;
 }
 
@@ -283,8 +306,6 @@ static int compute(struct job *job)
 	/* Repairs that did not save the last step would not save this one. */
 	for (u32 i = 0; !job->lost && i < matrix->block_count; i++)
 		matrix->blocks[i].strikes = 0;
-	if (matrix->wary_steps)
-		matrix->wary_steps--;
 
 	for (u32 first = 0, end; first < step->count; first = end) {
 		u32 limit = matrix->drive.limit;

@@ -32,6 +32,7 @@ static int read_some(const struct dpe_task *task,
 		.cols = dpe_block_span(block),
 		.planes = engine->geo.dac_bits,
 		.count = count,
+		.adc = dpe_adc_command(engine, block->spacing->adc),
 	};
 	size_t words = DPE_HW_PLANE_WORDS(block->rows);
 	u32 length = block->strip->length;
@@ -49,12 +50,15 @@ static int read_some(const struct dpe_task *task,
 	}
 
 	err = dpe_read_tile(task, &cmd);
-	for (u32 i = 0; !err && i < count; i++, samples += length) {
+	if (err)
+		return err;
+	task->events->clipped += dpe_count_clipped(engine, &cmd, read);
+	for (u32 i = 0; i < count; i++, samples += length) {
 		dpe_block_gather(block, read);
 		memcpy(samples, read, length * sizeof(*read));
 		read += DPE_HW_STRIDE(cmd.cols);
 	}
-	return err;
+	return 0;
 }
 
 int dpe_eng_read_raw(struct dpe_eng_matrix *matrix, struct dpe_read_raw *args,

@@ -10,20 +10,42 @@ static s64 *result_of(const struct dpe_step *step, size_t index)
 }
 
 /*
- * The tiles give (x + a)(W + b), so start from what takes that back to x W:
+ * The tiles give (x + a)(W + b), so add what takes that back to x W:
  * -a times the column sums, and -b times the sum of x + a.
  */
-void dpe_result_start(struct dpe_step *step, u32 index)
+static void take_offsets_out(struct dpe_step *step, u32 index)
 {
 	const struct dpe_eng_matrix *matrix = step->matrix;
 	const struct dpe_vector *vector = &step->vectors[index];
 	s64 base = -vector->sum * matrix->format.offset,
 	    offset = vector->offset;
-	s64 *result = result_of(step, index);
+	u64 *result = (u64 *)result_of(step, index);
 	u32 cols = matrix->cols;
 
 	for (u32 col = 0; col < cols; col++)
-		result[col] = base - offset * matrix->col_sums[col];
+		result[col] += base - offset * matrix->col_sums[col];
+}
+
+/* Turn a sum of coarse samples into the sum of digits that it stands for. */
+static void scale_coarse(struct dpe_step *step, u32 index)
+{
+	const struct dpe_spacing *spacing = &step->matrix->format.spacing;
+	u64 unit = div_u64((u64)spacing->adc.step << 32,
+			   dpe_digit_size(spacing) << spacing->fraction);
+	u64 *result = (u64 *)result_of(step, index);
+	u64 whole = unit >> 32, part = (u32)unit;
+
+	for (u32 col = 0; col < step->matrix->cols; col++) {
+		u64 sum = result[col];
+
+		result[col] = sum * whole + (sum >> 32) * part +
+			      (((u32)sum * part + (1U << 31)) >> 32);
+	}
+}
+
+void dpe_result_start(struct dpe_step *step, u32 index)
+{
+	memset(result_of(step, index), 0, step->matrix->cols * sizeof(s64));
 }
 
 /* Settle the active vectors. Return: whether some stay active for another try. */
@@ -37,6 +59,9 @@ bool dpe_results_judge(struct dpe_step *step, bool last_attempt)
 		if (!vector->active)
 			continue;
 		vector->active = false;
+		if (step->matrix->format.spacing.coarse)
+			scale_coarse(step, i);
+		take_offsets_out(step, i);
 		if (!step->verify || step->status[i] == DPE_STATUS_FAILED ||
 		    dpe_verify(step->matrix, result_of(step, i),
 			       vector->expected))
@@ -48,7 +73,7 @@ bool dpe_results_judge(struct dpe_step *step, bool last_attempt)
 			continue;
 		}
 		dpe_step_mark(step, i, DPE_STATUS_RECOVERED);
-		step->matrix->wary_steps = DPE_WARY_STEPS;
+		vector->slipped = true;
 		vector->active = true;
 		again = true;
 	}

@@ -16,9 +16,7 @@ static u32 max_input_sum(const struct dpe_step *step)
 
 	/* Sparing the ADC is recovery, but a code is never taken past its range. */
 	if (!step->recover &&
-	    format->code.max_sample >=
-		    dpe_max_digit_sum(&step->matrix->engine->geo,
-				      format->spacing.levels))
+	    format->code.max_sample >= format->spacing.max_sample)
 		return U32_MAX;
 	return format->spacing.max_input_sum;
 }
@@ -188,6 +186,7 @@ static u64 *append(struct dpe_step *step, u32 slot, u32 index,
 			.rows = block->rows,
 			.cols = span,
 			.planes = reads->planes,
+			.adc = dpe_adc_command(engine, block->spacing->adc),
 			.input_offset = batch->input_bytes,
 			.sample_offset = batch->sample_bytes,
 		};

@@ -13,9 +13,6 @@
 #include "ecc/ecc.h"
 #include "engine/matrix/matrix.h"
 
-/* After an error slips past the syndromes, distrust them for this many steps. */
-#define DPE_WARY_STEPS 32
-
 /* Dirty reads that are decoded before their checksums are taken together. */
 #define DPE_MEND_GROUP 32
 
@@ -135,6 +132,7 @@ struct dpe_pipeline {
  * @expected: x . (W r)
  * @active: its reads are still wanted
  * @assisted: some of them came from a worn block
+ * @slipped: an error in one of them passed the syndromes
  */
 struct dpe_vector {
 	u64 *planes;
@@ -142,6 +140,7 @@ struct dpe_vector {
 	s32 offset;
 	bool active;
 	bool assisted;
+	bool slipped;
 	s64 sum;
 	u64 expected;
 };
@@ -152,6 +151,7 @@ struct dpe_vector {
  * @pipe: its work space, while it runs
  * @recover: recovery is on
  * @verify: the end-to-end check is on
+ * @wary: even reads with zero syndromes get a checksum
  * @room: vectors that there is room for
  * @count: vectors
  * @vectors: their state
@@ -172,6 +172,7 @@ struct dpe_step {
 	struct dpe_pipeline *pipe;
 	bool recover;
 	bool verify;
+	bool wary;
 	u32 room;
 	u32 count;
 	struct dpe_vector *vectors;

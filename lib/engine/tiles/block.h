@@ -3,22 +3,7 @@
 #ifndef DPE_TILES_BLOCK_H
 #define DPE_TILES_BLOCK_H
 
-#include "device.h"
-
-/**
- * struct dpe_spacing - how digits stand in cells
- * @levels: the digits' base
- * @step: digit d is written as level d x @step
- * @max_input_sum: bound on the sum of a read's inputs that keeps its samples
- *	within the ADC's range and the code's; at least 1
- * @calibrated: blocks are calibrated whenever they are written
- */
-struct dpe_spacing {
-	u32 levels;
-	u32 step;
-	u32 max_input_sum;
-	bool calibrated;
-};
+#include "spacing.h"
 
 /* The code of a strip. */
 struct dpe_strip {
@@ -50,7 +35,8 @@ struct dpe_defect_map {
 };
 
 /**
- * struct dpe_calibration - from a block's samples to sums of digits
+ * struct dpe_calibration - from a block's samples to sums of digits, or to
+ *	better samples if those are coarse
  * @active: a sample is not its sum already
  * @measured: the gains are not simply those of an ideal cell
  * @shift: fraction bits of @scales and @offsets
@@ -60,6 +46,7 @@ struct dpe_defect_map {
  * @witness: the samples of one read as they were then, which drift changes
  * @noise: mean square of the error that is left, in digits with DPE_NOISE_BITS
  * @fresh_noise: @noise right after the tile was written
+ * @weakest_gain: that of the weakest row and column, in percent of an ideal cell's
  *
  * The pointers are NULL unless the spacing is calibrated.
  */
@@ -73,6 +60,7 @@ struct dpe_calibration {
 	u16 *witness;
 	u32 noise;
 	u32 fresh_noise;
+	u32 weakest_gain;
 };
 
 #define DPE_ROW_GAIN_BITS 12

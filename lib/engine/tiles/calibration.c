@@ -57,31 +57,48 @@ static u32 set_row_gains(struct dpe_eng_block *block, const struct dpe_fit *fit)
 	return weakest;
 }
 
+/* Return: the gain of column @col in the row of @row_gain. */
+static u32 gain_at(const struct dpe_fit *fit, u64 row_gain, u32 col)
+{
+	return min_t(u64, row_gain * fit->gains[col] >> DPE_FIT_BITS, S32_MAX);
+}
+
+/* The fit of a coarse block is in digits, and its samples stay in the ADC's steps. */
+static s64 in_own_unit(const struct dpe_spacing *spacing, s64 digits)
+{
+	if (!spacing->coarse)
+		return digits;
+	return div64_s64(digits * dpe_digit_size(spacing), spacing->adc.step);
+}
+
 /* Put @fit into the form that dpe_calibration_apply() takes. */
 void dpe_calibration_set(struct dpe_eng_block *block, const struct dpe_fit *fit)
 {
 	struct dpe_calibration *calibration = &block->calibration;
 	u64 weakest_row = set_row_gains(block, fit);
-	s32 weakest_col = S32_MAX;
-	u32 shift;
+	u32 weakest = S32_MAX, shift;
 
 	for (u32 col = 0; col < fit->cols; col++)
-		weakest_col = min(weakest_col, fit->gains[col]);
+		weakest = min(weakest, gain_at(fit, weakest_row, col));
 	/* The largest scale then has 16 bits. */
-	shift = fls(((weakest_row * weakest_col >> DPE_FIT_BITS) - 1) / 2);
+	shift = fls((weakest - 1) / 2);
 
 	for (u32 col = 0; col < fit->cols; col++) {
-		u32 gain = weakest_row * fit->gains[col] >> DPE_FIT_BITS;
+		s64 offset = div64_s64(fit->offsets[col] * (1LL << shift),
+				       fit->gains[col]);
 
 		calibration->scales[col] =
-			div_u64(1ULL << (shift + DPE_FIT_BITS), gain);
-		calibration->offsets[col] = div64_s64(
-			fit->offsets[col] * (1LL << shift), fit->gains[col]);
+			div_u64(1ULL << (shift + DPE_FIT_BITS),
+				gain_at(fit, weakest_row, col));
+		calibration->offsets[col] = in_own_unit(block->spacing, offset);
 	}
-	calibration->shift = shift;
+	calibration->shift = shift - block->spacing->fraction;
+	calibration->weakest_gain = div_u64(
+		100ULL * weakest + fit->ideal_gain / 2, fit->ideal_gain);
 	calibration->noise = fit->noise;
 	calibration->measured = !fit->ideal;
-	calibration->active = !fit->ideal || block->spacing->step > 1;
+	calibration->active = !fit->ideal ||
+			      !dpe_samples_are_ready(block->spacing);
 }
 
 /* Set the @loads of @count inputs, which have at most GROUP_PLANES in all. */

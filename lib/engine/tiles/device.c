@@ -32,17 +32,33 @@ size_t dpe_slot_sample_size(const struct dpe_geometry *geo)
 	return (size_t)dpe_slot_reads(geo) * sample_bytes(geo);
 }
 
-/* The largest sum of digits in base @levels that a fault-free read can show. */
+/* The largest sum of digits in base @levels that a read can add up. */
 u32 dpe_max_digit_sum(const struct dpe_geometry *geo, u32 levels)
 {
-	u32 full = geo->rows * (levels - 1) * ((1U << geo->dac_bits) - 1);
-
-	return min(full, dpe_adc_max(geo));
+	return geo->rows * (levels - 1) * dpe_full_scale(geo->dac_bits);
 }
 
 u32 dpe_device_max_sample(const struct dpe_geometry *geo)
 {
-	return dpe_max_digit_sum(geo, geo->levels);
+	return min(dpe_max_digit_sum(geo, geo->levels),
+		   dpe_full_scale(geo->adc_bits));
+}
+
+/* Return: how many of the raw @samples of @cmd are at full scale, and not erased. */
+u32 dpe_count_clipped(const struct dpe_engine *engine,
+		      const struct dpe_read_cmd *cmd, const u16 *samples)
+{
+	u32 full_scale = dpe_full_scale(cmd->adc.bits ?: engine->geo.adc_bits);
+	u32 total = cmd->count * DPE_HW_STRIDE(cmd->cols), clipped = 0;
+
+	for (u32 at = 0; at < total; at += DPE_STRETCH_SAMPLES) {
+		dpe_sums_begin(engine->sums);
+		clipped += engine->sums->count_equal(
+			samples + at, min(total - at, DPE_STRETCH_SAMPLES),
+			full_scale);
+		dpe_sums_end(engine->sums);
+	}
+	return clipped;
 }
 
 void dpe_tell(const struct dpe_task *task, enum dpe_event_kind kind, u32 tile,
@@ -77,6 +93,10 @@ int dpe_read_now(const struct dpe_task *task, u32 cmd_count)
 	struct dpe_engine *engine = task->engine;
 	int err;
 
+	for (u32 i = 0; i < cmd_count; i++)
+		if (!engine->cmds[0][i].adc.bits)
+			engine->cmds[0][i].adc = dpe_adc_command(engine,
+								 task->adc);
 	err = engine->ops->submit(engine->host, 0, engine->cmds[0], cmd_count);
 	if (err)
 		return err;

@@ -76,6 +76,7 @@ struct dpe_engine {
  * @engine: the device
  * @matrix_id: labels its events
  * @trial: it is a trial, of whose events the host is not told
+ * @adc: for reads that bring no setting of their own
  * @events: counts what it does
  * @reads: the member of @events that counts its reads
  */
@@ -83,13 +84,21 @@ struct dpe_task {
 	struct dpe_engine *engine;
 	u32 matrix_id;
 	bool trial;
+	struct dpe_adc adc;
 	struct dpe_counters *events;
 	u64 *reads;
 };
 
-static inline u32 dpe_adc_max(const struct dpe_geometry *geo)
+static inline u32 dpe_full_scale(u32 bits)
 {
-	return (1U << geo->adc_bits) - 1;
+	return (1U << bits) - 1;
+}
+
+/* Return: @adc as a command has it. A fixed ADC takes no setting, not even its own. */
+static inline struct dpe_adc dpe_adc_command(const struct dpe_engine *engine,
+					     struct dpe_adc adc)
+{
+	return engine->geo.adc_ranging ? adc : (struct dpe_adc){};
 }
 
 /* Return: the bits of word @word of a plane for the rows before @end. */
@@ -143,6 +152,8 @@ static inline u32 dpe_tile_work(const struct dpe_geometry *geo)
 
 u32 dpe_slot_reads(const struct dpe_geometry *geo);
 u32 dpe_max_digit_sum(const struct dpe_geometry *geo, u32 levels);
+u32 dpe_count_clipped(const struct dpe_engine *engine,
+		      const struct dpe_read_cmd *cmd, const u16 *samples);
 void dpe_tell(const struct dpe_task *task, enum dpe_event_kind kind, u32 tile,
 	      u32 value);
 int dpe_read_now(const struct dpe_task *task, u32 cmd_count);

@@ -180,7 +180,7 @@ static void set_all(struct dpe_fit *fit, struct line line)
 /* Fit all columns as one. Return: false if the tile hardly answers to its digits. */
 static bool fit_tile(struct dpe_fit *fit, struct line *tile, s64 gate)
 {
-	s64 ideal = (s64)fit->step * ONE, gain, offset;
+	s64 ideal = fit->ideal_gain, gain, offset;
 	struct dpe_moments mean = {};
 
 	take_moments(fit, 0, DPE_FIT_SPARE_READS, gate);
@@ -200,7 +200,8 @@ static bool fit_tile(struct dpe_fit *fit, struct line *tile, s64 gate)
 		return false;
 
 	gain = best_gain(&mean, tile->gain, tile->gain);
-	gain = clamp_t(s64, gain, 0, ideal * REACH);
+	gain = clamp_t(s64, gain, 0,
+		       min_t(s64, ideal * REACH, S32_MAX / REACH));
 	offset = best_offset(&mean, *tile, gain);
 	/* No cell conducts less than nothing, so such a loss is the gain's. */
 	if (offset < -gain / 8 && mean.sn) {
@@ -391,7 +392,7 @@ static void refine(struct dpe_fit *fit, struct line tile)
 /* Set the model from the data. */
 void dpe_fit_solve(struct dpe_fit *fit)
 {
-	const struct line ideal = { fit->step * ONE, 0 };
+	const struct line ideal = { fit->ideal_gain, 0 };
 	struct line tile = ideal;
 	u64 noise;
 

@@ -45,7 +45,7 @@ struct dpe_moments {
 
 /**
  * struct dpe_fit - data, and the model that explains them
- * @step: an ideal cell's gain
+ * @ideal_gain: an ideal cell's gain
  * @clipped: samples from this on say nothing
  * @rows: rows that were sampled
  * @row_stride: rows of the block from one of them to the next
@@ -66,7 +66,7 @@ struct dpe_moments {
  * @errors: scratch, for each read
  */
 struct dpe_fit {
-	u32 step;
+	s32 ideal_gain;
 	u32 clipped;
 	u32 rows;
 	u32 row_stride;

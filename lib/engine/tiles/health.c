@@ -17,7 +17,7 @@ static int read_heavy(const struct dpe_task *task,
 	const struct dpe_slot_buffers *slot = &task->engine->slots[0];
 	const struct dpe_read_cmd cmd = dpe_block_test_cmd(task->engine, block,
 							   1);
-	u32 rows = min(block->rows, block->spacing->max_input_sum);
+	u32 rows = min(block->rows, block->spacing->test_rows);
 	int err;
 
 	for (u32 word = 0; word < DPE_HW_PLANE_WORDS(block->rows); word++)
@@ -64,6 +64,8 @@ int dpe_block_measure(const struct dpe_task *task, struct dpe_eng_block *block,
 	struct dpe_fit *fit;
 	int err;
 
+	/* A coarse ADC cannot see a single cell. */
+	read_back = read_back && !block->spacing->coarse;
 	if (!block->spacing->calibrated)
 		return read_back ? dpe_defects_learn(task, block) : 0;
 
@@ -115,7 +117,7 @@ int dpe_block_install(const struct dpe_task *task, struct dpe_eng_block *block,
 static bool has_sunk(const struct dpe_eng_block *block, const u64 *input,
 		     u16 *read)
 {
-	u32 rows = min(block->rows, block->spacing->max_input_sum);
+	u32 rows = min(block->rows, block->spacing->test_rows);
 	u32 length = block->strip->length;
 	int low = 0, lit = 0;
 
@@ -168,7 +170,8 @@ int dpe_block_watch(const struct dpe_task *task,
 	if (block->spacing->calibrated)
 		drifted = has_moved(block, slot->samples);
 	else
-		drifted = has_sunk(block, slot->inputs, slot->samples);
+		drifted = !block->spacing->coarse &&
+			  has_sunk(block, slot->inputs, slot->samples);
 	return (drifted ? DPE_DRIFTED : 0) |
 	       (dpe_count_erased(slot->samples, block->strip->length) ?
 			DPE_SHORTED :

@@ -24,19 +24,31 @@ void dpe_survey_free(struct dpe_fit *fit)
 	dpe_free(fit);
 }
 
-static struct dpe_fit *make_fit(const struct dpe_engine *engine,
-				const struct dpe_eng_block *block)
+/* Return: what the fit's samples are multiplied by. Coarse ones become digits. */
+static u32 sample_factor(const struct dpe_spacing *spacing)
 {
+	return spacing->coarse ?
+		       spacing->test_adc.step / dpe_digit_size(spacing) :
+		       1;
+}
+
+static struct dpe_fit *make_fit(const struct dpe_eng_block *block)
+{
+	const struct dpe_spacing *spacing = block->spacing;
 	struct dpe_fit *fit = dpe_calloc(1, sizeof(*fit));
 
 	if (!fit)
 		return NULL;
-	fit->step = block->spacing->step;
+	fit->ideal_gain =
+		div_u64((u64)dpe_digit_size(spacing) * sample_factor(spacing)
+				<< DPE_FIT_BITS,
+			spacing->test_adc.step);
 	fit->row_stride = DIV_ROUND_UP(block->rows, DPE_FIT_ROWS);
 	fit->rows = DIV_ROUND_UP(block->rows, fit->row_stride);
 	fit->cols = block->strip->length;
 	fit->stride = DPE_HW_STRIDE(fit->cols);
-	fit->clipped = dpe_adc_max(&engine->geo);
+	fit->clipped = dpe_full_scale(spacing->adc.bits) *
+		       sample_factor(spacing);
 	fit->read_count = DPE_FIT_READS - 2 * (DPE_FIT_ROWS - fit->rows);
 
 	fit->samples = dpe_calloc(fit->read_count, fit->stride * sizeof(u16));
@@ -82,6 +94,7 @@ static int read_some(const struct dpe_task *task,
 	u32 words = DPE_HW_PLANE_WORDS(block->rows);
 	u64 *input = task->engine->slots[0].inputs;
 	u16 *read = task->engine->slots[0].samples;
+	u32 factor = sample_factor(block->spacing);
 	int err;
 
 	memset(input, 0, (size_t)count * words * sizeof(*input));
@@ -95,6 +108,8 @@ static int read_some(const struct dpe_task *task,
 	err = dpe_read_tile(task, &cmd);
 	for (u32 i = first; !err && i < first + count; i++) {
 		dpe_block_gather(block, read);
+		for (u32 col = 0; factor > 1 && col < fit->cols; col++)
+			read[col] = min(read[col] * factor, fit->clipped);
 		memcpy(fit->samples + (size_t)i * fit->stride, read,
 		       fit->cols * sizeof(*read));
 		read += DPE_HW_STRIDE(cmd.cols);
@@ -107,13 +122,13 @@ int dpe_survey_read(const struct dpe_task *task,
 		    const struct dpe_eng_block *block, struct dpe_fit **out)
 {
 	void *turn = dpe_leave(task->engine, true);
-	struct dpe_fit *fit = make_fit(task->engine, block);
+	struct dpe_fit *fit = make_fit(block);
 	u32 most = task->engine->slot_reads;
 	int err;
 
 	*out = fit;
 	if (fit)
-		choose_rows(fit, block->spacing->max_input_sum);
+		choose_rows(fit, block->spacing->test_rows);
 	err = dpe_enter(task->engine, turn);
 	if (!fit)
 		return err ?: -ENOMEM;

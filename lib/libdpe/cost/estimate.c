@@ -8,6 +8,7 @@
 #include "ecc/ecc.h"
 #include "figures.h"
 #include "libdpe/device.h"
+#include "libdpe/trials.h"
 
 #define PICO 1e-12
 #define NANO 1e-9
@@ -88,7 +89,7 @@ static void price_tiles(const struct dpe_cost_batch *batch,
 	double samples = (double)events->conversions;
 
 	parts[DPE_COST_ADC] = samples * table->adc_pj *
-			      adc_curve(device->out_adc_bits) /
+			      adc_curve(batch->matrix->out_adc_bits) /
 			      adc_curve(table->adc_bits);
 	parts[DPE_COST_DAC] = (double)events->driven_rows * table->dac_pj *
 			      device->out_dac_bits;
@@ -111,7 +112,7 @@ static uint32_t cell_levels(const struct dpe_cost_batch *batch)
 static double syndrome_price(const struct dpe_cost_batch *batch)
 {
 	const struct dpe_device_info *device = batch->device;
-	double term = multiply_add(batch->table, device->out_adc_bits,
+	double term = multiply_add(batch->table, batch->matrix->out_adc_bits,
 				   ceil(log2(2.0 * device->out_cols)));
 	struct dpe_ecc_info code;
 
@@ -150,11 +151,13 @@ static void price_reads(const struct dpe_cost_batch *batch, double *parts)
 	double total = fmax(all_reads(events), 1);
 	double cols = (double)events->conversions / total;
 	double rows = (double)events->driven_rows / total;
-	double bits = batch->device->out_adc_bits;
+	double bits = batch->matrix->out_adc_bits;
 	double reads = (double)events->reads;
 	double dirty = (double)events->corrected_reads +
 		       (double)events->rejected_reads;
 	double calibrated = reads * calibrated_share(batch->matrix);
+	double rescaled = reads * batch->matrix->out_rescaled_blocks /
+			  batch->matrix->out_blocks;
 
 	/* A dirty read has its syndromes taken again, and its errors sought. */
 	parts[DPE_COST_DECODING] = (reads + 2 * dirty) * cols *
@@ -164,9 +167,9 @@ static void price_reads(const struct dpe_cost_batch *batch, double *parts)
 		(cols * multiply_add(table, bits, CHECKSUM_BITS) +
 		 rows * table->add_pj);
 	parts[DPE_COST_CALIBRATION] =
-		calibrated * (2 * cols * multiply_add(table, bits, GAIN_BITS) +
-			      rows * table->add_pj) +
-		fit_price(batch, events);
+		(2 * calibrated + rescaled) * cols *
+			multiply_add(table, bits, GAIN_BITS) +
+		calibrated * rows * table->add_pj + fit_price(batch, events);
 	parts[DPE_COST_COMPENSATION] =
 		(double)events->compensations *
 		(table->add_pj + DEFECT_BYTES * table->sram_pj);
@@ -184,6 +187,13 @@ static void price_vectors(const struct dpe_cost_batch *batch, double *parts)
 	if (batch->matrix->out_offset)
 		parts[DPE_COST_SHIFT_ADD] += vectors * (rows + cols) *
 					     table->add_pj;
+	if (dpe_is_coarse(batch->matrix))
+		parts[DPE_COST_SHIFT_ADD] +=
+			vectors * cols *
+			multiply_add(table,
+				     batch->matrix->out_adc_bits +
+					     batch->input_bits,
+				     GAIN_BITS);
 	if (batch->run_flags & DPE_RUN_NO_VERIFY)
 		return;
 	parts[DPE_COST_VERIFY] =
@@ -238,14 +248,60 @@ static void price_digital(const struct dpe_cost_batch *batch,
 				      PICO;
 }
 
-static void estimate(const struct dpe_cost_batch *batch, struct dpe_cost *cost)
+static void price_runs(const struct dpe_cost_batch *batch, double *parts)
 {
-	const struct dpe_matrix_info *matrix = batch->matrix;
-	double parts[DPE_COST_MAX_PARTS] = {}, upload[DPE_COST_MAX_PARTS] = {};
-
 	price_tiles(batch, batch->counters, parts);
 	price_reads(batch, parts);
 	price_vectors(batch, parts);
+}
+
+static void add_upload(const struct dpe_cost_batch *batch,
+		       const struct dpe_counters *events, struct dpe_cost *cost)
+{
+	double parts[DPE_COST_MAX_PARTS] = {};
+
+	price_tiles(batch, events, parts);
+	parts[DPE_COST_CALIBRATION] = fit_price(batch, events);
+	cost->upload_energy_j += joules(parts);
+	cost->upload_latency_s += seconds(batch, events);
+}
+
+static void add_trial(struct dpe_cost_batch batch,
+		      const struct dpe_trial_record *trial,
+		      struct dpe_cost *cost)
+{
+	double parts[DPE_COST_MAX_PARTS] = {};
+
+	batch.matrix = &trial->matrix;
+	batch.counters = &trial->runs;
+	batch.run_flags = 0;
+	add_upload(&batch, &trial->upload, cost);
+	price_runs(&batch, parts);
+	cost->upload_energy_j += joules(parts);
+	cost->upload_latency_s += seconds(&batch, &trial->runs);
+}
+
+static void price_upload(const struct dpe_cost_batch *batch,
+			 struct dpe_cost *cost)
+{
+	const struct dpe_trials *trials = batch->trials;
+	struct dpe_counters own = *batch->upload;
+	u64 *count = (u64 *)&own;
+
+	for (unsigned int i = 0; trials && dpe_counter_name(i); i++)
+		count[i] -= min(count[i],
+				dpe_counter_value(&trials->service, i));
+	add_upload(batch, &own, cost);
+	for (size_t i = 0; trials && i < trials->count; i++)
+		add_trial(*batch, &trials->each[i], cost);
+}
+
+static void estimate(const struct dpe_cost_batch *batch, struct dpe_cost *cost)
+{
+	const struct dpe_matrix_info *matrix = batch->matrix;
+	double parts[DPE_COST_MAX_PARTS] = {};
+
+	price_runs(batch, parts);
 	for (unsigned int i = 0; i < DPE_COST_MAX_PARTS; i++)
 		cost->parts_j[i] = parts[i] * PICO;
 	cost->energy_j = joules(parts);
@@ -256,14 +312,12 @@ static void estimate(const struct dpe_cost_batch *batch, struct dpe_cost *cost)
 		MM2_PER_UM2;
 	price_digital(batch, cost);
 
-	cost->upload_energy_j = NAN;
-	cost->upload_latency_s = NAN;
-	if (!batch->upload)
-		return;
-	price_tiles(batch, batch->upload, upload);
-	upload[DPE_COST_CALIBRATION] = fit_price(batch, batch->upload);
-	cost->upload_energy_j = joules(upload);
-	cost->upload_latency_s = seconds(batch, batch->upload);
+	if (batch->upload) {
+		price_upload(batch, cost);
+	} else {
+		cost->upload_energy_j = NAN;
+		cost->upload_latency_s = NAN;
+	}
 }
 
 static int check_table(const struct dpe_cost_table *table)
@@ -275,7 +329,9 @@ static int check_table(const struct dpe_cost_table *table)
 	return err;
 }
 
-static int check_batch(const struct dpe_cost_batch *batch)
+/* Check @batch, and point it to @matrix, a copy of its own in today's version. */
+static int check_batch(struct dpe_cost_batch *batch,
+		       struct dpe_matrix_info *matrix)
 {
 	int err = dpe_cost_check_size(batch->device, sizeof(*batch->device),
 				      "device's info");
@@ -286,10 +342,15 @@ static int check_batch(const struct dpe_cost_batch *batch)
 		return dpe_fail(
 			-EOPNOTSUPP,
 			"the driver is too old to count conversions and writes, so there is no cost estimate; update dpe.ko");
-	err = dpe_cost_check_size(batch->matrix, sizeof(*batch->matrix), "matrix's info") ?:
+	err = dpe_cost_check_size(batch->matrix, offsetof(struct dpe_matrix_info, out_adc_bits), "matrix's info") ?:
 		      check_table(batch->table);
 	if (err)
 		return err;
+	memcpy(matrix, batch->matrix,
+	       min_t(size_t, batch->matrix->size, sizeof(*matrix)));
+	matrix->out_adc_bits = matrix->out_adc_bits ?:
+						      batch->device->out_adc_bits;
+	batch->matrix = matrix;
 	if (!batch->device->out_cols || !batch->matrix->out_blocks ||
 	    isnan(syndrome_price(batch)))
 		return dpe_fail(
@@ -308,20 +369,21 @@ static int check_batch(const struct dpe_cost_batch *batch)
 
 int dpe_cost_estimate(const struct dpe_cost_batch *batch, struct dpe_cost *cost)
 {
+	const size_t first = offsetof(struct dpe_cost_batch, trials);
+	struct dpe_matrix_info matrix = {};
 	struct dpe_cost_table defaults;
 	struct dpe_cost_batch known;
-	int err = dpe_cost_check_size(batch, sizeof(*batch), "batch");
+	int err = dpe_cost_check_size(batch, first, "batch");
 
 	if (!err)
 		err = dpe_cost_check_size(cost, sizeof(*cost), "cost");
 	if (!err)
-		err = dpe_take_options(&known, sizeof(known), sizeof(known),
-				       batch);
+		err = dpe_take_options(&known, sizeof(known), first, batch);
 	if (err)
 		return err;
 	dpe_cost_defaults(&defaults);
 	known.table = known.table ?: &defaults;
-	err = check_batch(&known);
+	err = check_batch(&known, &matrix);
 	if (err)
 		return err;
 

@@ -100,8 +100,9 @@ int dpe_cost_check_size(const void *given, size_t size, const char *what)
 		return dpe_fail(-EINVAL, "the %s is missing", what);
 	memcpy(&claimed, given, sizeof(claimed));
 	if (claimed < size)
-		return dpe_fail(-EINVAL,
-				"the %s has size %u; set it to its sizeof, %zu",
-				what, claimed, size);
+		return dpe_fail(
+			-EINVAL,
+			"the %s has size %u; set it to its sizeof, at least %zu",
+			what, claimed, size);
 	return 0;
 }

@@ -35,6 +35,8 @@ static int sim_submit(void *host, u32 slot, const struct dpe_read_cmd *cmds,
 			.cols = cmds[i].cols,
 			.planes = cmds[i].planes,
 			.count = cmds[i].count,
+			.adc_bits = cmds[i].adc.bits,
+			.adc_step = cmds[i].adc.step,
 			.inputs = (u8 *)buffers->inputs + cmds[i].input_offset,
 			.samples = buffers->samples +
 				   cmds[i].sample_offset / sizeof(u16),
@@ -79,6 +81,7 @@ int dpe_sim_machine_init(struct dpe_sim_machine *machine,
 		.dac_bits = config->dac_bits,
 		.adc_bits = config->adc_bits,
 		.nonideal = dpe_xbar_config_nonideal(config),
+		.adc_ranging = config->adc_ranging,
 	};
 	struct dpe_slot_buffers *slots = machine->slots;
 

@@ -36,7 +36,7 @@ Requires-Dist: torch>=1.13.0a0; extra == "torch"
 Requires-Dist: tqdm; extra == "torch"
 """.encode()
 SOURCES = ("ecc", "engine", "engine/*", "text", "crossbar", "libdpe",
-           "libdpe/cost", "libdpe/sim")
+           "libdpe/cost", "libdpe/search", "libdpe/sim")
 CC = shlex.split(os.environ.get("CC") or "cc")
 # A fused multiply-add would make samples depend on the CPU.
 CFLAGS = ["-O2", *shlex.split(os.environ.get("CFLAGS", "")), "-std=gnu11",

@@ -11,7 +11,7 @@ from ._cell import CellFit, cell_from_readings
 from ._cost import Cost
 from ._device import Device, DeviceInfo
 from ._device import open as open  # noqa: F401
-from ._errors import (ArgumentError, AssistedWarning, Error,
+from ._errors import (ArgumentError, AssistedWarning, ClippedWarning, Error,
                       FailedVectorsError, NoSpaceError)
 from ._libdpe import lib as _lib
 from ._matrix import Matrix, MatrixInfo
@@ -21,11 +21,10 @@ from ._report import Counters, Report, ScrubReport, Status
 __version__: str = _lib.dpe_version().decode()
 # Without open, which a star import would put in place of Python's own.
 __all__ = [
-    "ArgumentError", "AssistedWarning", "Cost", "Counters", "Device",
-    "DeviceInfo", "Error", "FailedVectorsError", "Matrix", "MatrixInfo",
-    "NoSpaceError", "Quantized", "Report", "ScrubReport", "Status",
-    "quantize",
-    "CellFit", "DataWarning", "cell_from_readings",
+    "ArgumentError", "AssistedWarning", "CellFit", "ClippedWarning", "Cost",
+    "Counters", "DataWarning", "Device", "DeviceInfo", "Error",
+    "FailedVectorsError", "Matrix", "MatrixInfo", "NoSpaceError", "Quantized",
+    "Report", "ScrubReport", "Status", "cell_from_readings", "quantize",
 ]
 
 for _name in __all__:

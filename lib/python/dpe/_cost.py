@@ -66,6 +66,7 @@ class Pricing:
     device: c.DeviceInfo
     matrix: c.MatrixInfo
     upload: Sequence[int] | None
+    trials: bytes | None = None
 
     def estimate(self, counts: Sequence[int], flags: int, input_bits: int,
                  table: Table) -> Cost:
@@ -75,7 +76,8 @@ class Pricing:
             run_flags=flags, input_bits=input_bits,
             device=addressof(self.device), matrix=addressof(self.matrix),
             counters=addressof(counters), table=addressof(figures),
-            upload=None if self.upload is None else addressof(upload))
+            upload=None if self.upload is None else addressof(upload),
+            trials=self.trials)
         cost = c.Cost()
         check(lib.dpe_cost_estimate(byref(batch), byref(cost)))
         return Cost(

@@ -8,13 +8,14 @@ import operator
 import os
 from ctypes import byref
 from dataclasses import dataclass, fields
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _arrays
 from . import _libdpe as c
+from ._cost import Table, _read_table
 from ._errors import NoSpaceError, refusal
 from ._libdpe import check, lib
 from ._matrix import Matrix, Share
@@ -31,6 +32,7 @@ class DeviceInfo:
     """A device's geometry and use. rows and cols are those of a tile.
 
     nonideal says that its cells, wires or converters need calibration.
+    adc_ranging says that a matrix can set the ADC's bits and step.
     """
 
     rows: int
@@ -45,6 +47,7 @@ class DeviceInfo:
     max_cols: int
     max_handles: int = 0
     nonideal: bool = False
+    adc_ranging: bool = False
 
 
 def _cell_levels(choice: int | str | None) -> int:
@@ -57,6 +60,35 @@ def _cell_levels(choice: int | str | None) -> int:
     if not 0 <= operator.index(choice) < c.CELL_LEVELS_AUTO:
         raise refusal(f"cell_levels={choice} is out of range")
     return int(choice)
+
+
+def check_adc(bits: int | None, step: float | None) -> None:
+    if bits is not None:
+        c.in_range("adc_bits", bits, 1, 15)
+    if isinstance(step, str) or not (step is None or 1 / 16 <= step <= 2**20):
+        raise refusal(f"adc_step={step!r} is not in 1/16..2**20")
+
+
+def check_goal(optimize: str) -> int:
+    if optimize not in c.GOALS:
+        raise refusal(f"optimize={optimize!r} is not 'energy' or 'reads'")
+    return c.GOALS.index(optimize)
+
+
+def _goal(code: str, optimize: str | None, inputs: object,
+          table: Table) -> int:
+    for name, value in dict(optimize=optimize, inputs=inputs,
+                            table=table).items():
+        if value is not None and code != "auto":
+            raise refusal(f"{name}= needs code='auto'")
+    return check_goal("energy" if optimize is None else optimize)
+
+
+def _typical(inputs: ArrayLike, quantize: int | None) -> NDArray[Any]:
+    array = _arrays.as_numbers(inputs, "input")
+    if quantize is not None:
+        array = _arrays.quantize_vectors(array, quantize)[0]
+    return _arrays.as_integers(array, "input").reshape(-1, array.shape[-1])
 
 
 def _no_space(code: int, why: c.Refusal) -> NoSpaceError:
@@ -91,6 +123,7 @@ class Device(Resource):
         """Its geometry, and how much of it is in use."""
         info = self._info()
         info.nonideal = bool(info.caps & c.CAP_NONIDEAL)
+        info.adc_ranging = bool(info.caps & c.CAP_ADC_RANGING)
         return DeviceInfo(*(getattr(info, field.name)
                             for field in fields(DeviceInfo)))
 
@@ -120,19 +153,29 @@ class Device(Resource):
                share: Share = None, bits: int = 0, spare_tiles: int = 0,
                encoded: bool = False, data_cols: int = 0,
                readback: bool = True,
-               cell_levels: int | Literal["auto"] | None = None) -> Matrix:
+               cell_levels: int | Literal["auto"] | None = None,
+               adc_bits: int | None = None, adc_step: float | None = None,
+               optimize: Literal["energy", "reads"] | None = None,
+               inputs: ArrayLike | None = None, table: Table = None) -> Matrix:
         """Encode weights of shape (inputs, outputs) and program them.
 
         quantize rounds floats to so many bits, and products are then scaled
         back. cell_levels is how many of a cell's levels to use: all by
-        default, or "auto" if the device is nonideal. The other options are
-        those of dpectl upload. Too few free tiles raise NoSpaceError.
+        default, or "auto" if the device is nonideal. adc_bits and adc_step,
+        in levels, set the ADC. The other options are those of dpectl upload.
+        Too few free tiles raise NoSpaceError.
+
+        code="auto" chooses the code, the cell levels and the ADC's setting by
+        trials, and keeps those that are given. It looks for the least energy
+        by the figures of table, or with optimize="reads" for the fewest
+        reads. Typical inputs make it choose better.
         """
         array = _arrays.as_numbers(weights, "weight")
         if array.ndim > 2:
             raise refusal(f"weights of shape {array.shape} are no matrix")
         if share is not None and name is None:
             raise refusal("only a matrix with a name can be shared")
+        check_adc(adc_bits, adc_step)
         rounded = None
         if quantize is not None:
             rounded = _arrays.quantize(array, quantize)
@@ -143,7 +186,15 @@ class Device(Resource):
                    | c.CREATE_NO_READBACK * (not readback)
                    | c.CREATE_SCALED * (rounded is not None)),
             code=c.c_string(code), bits=bits, spare_tiles=spare_tiles,
-            data_cols=data_cols, cell_levels=_cell_levels(cell_levels))
+            data_cols=data_cols, cell_levels=_cell_levels(cell_levels),
+            optimize=_goal(code, optimize, inputs, table),
+            adc_bits=adc_bits or 0, adc_step=float(adc_step or 0))
+        if inputs is not None:
+            typical = _typical(inputs, quantize)
+            options.inputs = ctypes.pointer(_arrays.to_c(typical))
+        if table is not None:
+            figures = _read_table(table)
+            options.cost_table = ctypes.addressof(figures)
         matrix = self._create(
             _arrays.to_c(array if array.ndim == 2 else array[:, np.newaxis]),
             options)

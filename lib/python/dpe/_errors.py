@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""The package's exceptions and its warning."""
+"""The package's exceptions and its warnings."""
 from __future__ import annotations
 
 import errno
@@ -44,6 +44,10 @@ class NoSpaceError(Error):
 
 class AssistedWarning(RuntimeWarning):
     """A product is exact, but the host stood in for worn cells."""
+
+
+class ClippedWarning(RuntimeWarning):
+    """An unchecked product had samples at the full scale of the ADC."""
 
 
 def refusal(message: str) -> ArgumentError:

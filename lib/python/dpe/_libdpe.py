@@ -20,7 +20,9 @@ RATE_ONE = 1_000_000_000
 CREATE_ENCODED, CREATE_NO_READBACK, CREATE_SCALED = 1, 2, 4
 SHARE_USE, SHARE_REMOVE = 1, 2
 RUN_NO_RECOVER, RUN_NO_VERIFY, RUN_STRICT = 1, 2, 8
-CAP_NONIDEAL = 8
+CAP_NONIDEAL, CAP_ADC_RANGING = 8, 64
+ADC_STEP_ONE = 256
+GOALS = ("energy", "reads")
 CELL_LEVELS_AUTO = 2**32 - 1
 REASON_TILES = 5
 COST_MAX_PARTS = 16
@@ -70,7 +72,10 @@ class UploadOptions(Sized):
     _fields_ = [*_members(c_uint32, "size flags"), ("code", c_char_p),
                 *_members(c_uint32, """bits spare_tiles data_cols max_sample
                           cell_levels interruptible"""),
-                ("refusal", ctypes.POINTER(Refusal))]
+                ("refusal", ctypes.POINTER(Refusal)),
+                *_members(c_uint32, "adc_bits optimize"),
+                ("adc_step", c_double), ("inputs", ctypes.POINTER(Array)),
+                ("cost_table", c_void_p)]
 
 
 class RunOptions(Sized):
@@ -99,7 +104,8 @@ class MatrixInfo(Sized):
                 ("memory", c_uint64), ("code", c_uint32 * 6),
                 ("entry", Entry), ("counters", Counters),
                 *_members(c_uint32, """cell_levels level_step worn_blocks
-                          calibrated_blocks""")]
+                          calibrated_blocks adc_bits adc_step rescaled_blocks
+                          weakest_gain""")]
 
 
 class CostTable(Sized):
@@ -111,7 +117,8 @@ class CostTable(Sized):
 
 class CostBatch(Sized):
     _fields_ = [*_members(c_uint32, "size run_flags input_bits reserved"),
-                *_members(c_void_p, "device matrix counters upload table")]
+                *_members(c_void_p, "device matrix counters upload table"),
+                ("trials", c_char_p)]
 
 
 class Cost(Sized):
@@ -159,6 +166,10 @@ for _name, _result, _arguments in (
         ("set_name", c_int, [c_void_p, c_char_p, c_uint32]),
         ("get_matrix_info", c_int, [c_void_p] * 2),
         ("multiply", c_int, [c_void_p] * 6),
+        ("explain_failures", c_char_p, [c_void_p, c_void_p, c_uint32]),
+        ("read_samples", c_int,
+         [c_void_p, c_uint32, c_void_p, c_size_t, c_void_p]),
+        ("get_trials", c_void_p, [c_void_p] * 2),
         ("cost_table_read", c_int, [c_char_p, c_void_p]),
         ("cost_figure_name", c_char_p, [c_uint]),
         ("cost_part_name", c_char_p, [c_uint]),

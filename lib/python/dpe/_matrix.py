@@ -17,7 +17,8 @@ from . import _libdpe as c
 from ._arrays import (as_integers, as_numbers, as_scales, quantize_vectors,
                       to_c, width)
 from ._cost import Cost, Pricing, Table
-from ._errors import AssistedWarning, FailedVectorsError, refusal
+from ._errors import (AssistedWarning, ClippedWarning, FailedVectorsError,
+                      refusal)
 from ._interop import make_pandas_defer_to
 from ._libdpe import check, lib
 from ._report import COUNTERS, Counters, Report, ScrubReport, counts_of
@@ -46,6 +47,8 @@ class MatrixInfo:
     drive_bits: int
     worn_blocks: int
     calibrated_blocks: int
+    adc_bits: int = 0
+    adc_step: float = 1.0
 
 
 class Matrix(Resource):
@@ -65,8 +68,12 @@ class Matrix(Resource):
         self._latest = threading.local()
         info = self._info()
         self._first_counts = info.counters[:COUNTERS]
-        self._pricing = Pricing(device, info,
-                                self._first_counts if uploaded else None)
+        size = ctypes.c_size_t()
+        trials = lib.dpe_get_trials(handle, byref(size))
+        self._pricing = Pricing(
+            device, info, self._first_counts if uploaded else None,
+            ctypes.string_at(trials, size.value) if trials else None)
+        self._adc = info.adc_bits, info.adc_step / c.ADC_STEP_ONE
         self._rows: int = info.rows
         self._cols: int = info.cols
         self._is_column = False
@@ -74,6 +81,7 @@ class Matrix(Resource):
         self._input_bits: int | None = None
         self._rounding = 0.0, 0.0
         self._warned = False
+        self._warned_of_clipping = False
         name = ctypes.create_string_buffer(c.CODE_SPEC_SIZE)
         check(lib.dpe_code_format(info.code, name, len(name)))
         self._code = name.value.decode()
@@ -82,6 +90,11 @@ class Matrix(Resource):
         info = c.MatrixInfo(**request)
         check(lib.dpe_get_matrix_info(self._live(), byref(info)))
         return info
+
+    def _blocks(self) -> list[c.Block]:
+        blocks = (c.Block * self._info().blocks)()
+        self._info(capacity=len(blocks), block_array=ctypes.addressof(blocks))
+        return list(blocks)
 
     def _take_scales(self, scales: ArrayLike | None) -> None:
         if scales is not None:
@@ -111,16 +124,15 @@ class Matrix(Resource):
     @property
     def tiles(self) -> list[int]:
         """The tile that now holds each of its blocks."""
-        blocks = (c.Block * self._info().blocks)()
-        self._info(capacity=len(blocks), block_array=ctypes.addressof(blocks))
-        return [block.tile for block in blocks]
+        return [block.tile for block in self._blocks()]
 
     @property
     def info(self) -> MatrixInfo:
-        """Its layout, and how many of its blocks are worn or calibrated."""
+        """Its layout, its ADC's setting, and the state of its blocks."""
         info = self._info()
-        return MatrixInfo(*(getattr(info, field.name)
-                            for field in fields(MatrixInfo)))
+        return replace(MatrixInfo(*(getattr(info, field.name)
+                                    for field in fields(MatrixInfo))),
+                       adc_step=self._adc[1])
 
     @property
     def cell_levels(self) -> int:
@@ -168,7 +180,7 @@ class Matrix(Resource):
                 counters)
             check(0 if result == -errno.EBADMSG else result)
             totals += np.array(counters[:COUNTERS], np.uint64)
-        members = [*totals.tolist(), status.reshape(batch_shape)]
+        members = [*totals.tolist(), status.reshape(batch_shape), *self._adc]
         report = Report(*members)
         # Only recovery changes what an estimate takes from the info.
         if report.verify_failures or report.reprograms or report.moves:
@@ -198,7 +210,8 @@ class Matrix(Resource):
         that are not whole to so many bits; it defaults to the upload's. With
         partial, failed vectors give zeros and raise nothing. strict fails
         the vectors that use a worn block, which otherwise give one
-        AssistedWarning for each matrix.
+        AssistedWarning for each matrix. Without verify, samples that reach
+        the ADC's full scale give one ClippedWarning.
         """
         flags = _run_flags(recover, verify) | c.RUN_STRICT * bool(strict)
         return self._multiply(inputs, quantize, flags, partial)
@@ -227,8 +240,14 @@ class Matrix(Resource):
             # A filter that makes this an error does so every time.
             warnings.warn(_assistance(report), stacklevel=3)
             self._warned = True
+        if (report.clipped and flags & c.RUN_NO_VERIFY
+                and not self._warned_of_clipping):
+            warnings.warn(_clipping(report), stacklevel=3)
+            self._warned_of_clipping = True
         if report.failed and not partial:
-            raise _failure(report, product, strict)
+            likely = lib.dpe_explain_failures(
+                self._live(), c.Counters(*counts_of(report)), flags)
+            raise _failure(report, product, strict, likely)
         return product
 
     def __rmatmul__(self, inputs: ArrayLike) -> NDArray[Any]:
@@ -240,6 +259,28 @@ class Matrix(Resource):
     def __array__(self, *args: object, **options: object) -> NoReturn:
         raise TypeError("a dpe.Matrix is on a device and is no array; "
                         "use w.multiply(X), or X.toarray() @ w if X is sparse")
+
+    def read_samples(self, inputs: ArrayLike,
+                     block: int = 0) -> NDArray[np.uint16]:
+        """Read one block as dpectl raw does, with nothing corrected.
+
+        Each row of inputs has a DAC level for each row of the block. A sample
+        from 0x8000 on is erased.
+        """
+        blocks = self._blocks()
+        shape = blocks[c.in_range("block", block, 0, len(blocks) - 1)]
+        levels = as_integers(as_numbers(inputs, "input"), "input")
+        if levels.shape[-1] != shape.rows:
+            raise refusal(f"inputs of shape {levels.shape} do not fit a block "
+                          f"of {shape.rows} rows")
+        for level in (levels.min(), levels.max()) if levels.size else ():
+            c.in_range("input", level, 0, 2**self._pricing.device.dac_bits - 1)
+        driven = np.ascontiguousarray(levels, np.uint8)
+        samples = np.empty((*levels.shape[:-1], shape.length), np.uint16)
+        check(lib.dpe_read_samples(self._live(), block, driven.ctypes.data,
+                                   driven.size // shape.rows,
+                                   samples.ctypes.data))
+        return samples
 
     def set_name(self, name: str, *, share: Share = None) -> None:
         """Name the matrix, so that it outlives the process.
@@ -294,10 +335,19 @@ def _assistance(report: Report) -> AssistedWarning:
         "report.assisted counts them, and strict=True fails them")
 
 
-def _failure(report: Report, product: NDArray[Any],
-             strict: bool) -> FailedVectorsError:
+def _clipping(report: Report) -> ClippedWarning:
+    return ClippedWarning(
+        f"{report.clipped} samples were clipped at the ADC's "
+        f"{report.adc_bits} bits, and nothing checks the results; give the "
+        "ADC more bits or a wider step. The counter 'clipped' has them all")
+
+
+def _failure(report: Report, product: NDArray[Any], strict: bool,
+             likely: bytes | None) -> FailedVectorsError:
     cause = "the faults were more than could be corrected"
-    if strict and report.assisted:
+    if likely:
+        cause += f". Likely cause: {likely.decode()}"
+    elif strict and report.assisted:
         cause = (f"the run is strict, and {report.assisted} used a worn "
                  "block, where the host would do much of the product")
     error = FailedVectorsError(

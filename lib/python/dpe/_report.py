@@ -48,6 +48,7 @@ class Counters:
     cell_reads: int = 0
     cell_writes: int = 0
     checksums: int = 0
+    clipped: int = 0
 
     def __repr__(self) -> str:
         counts = ((member.name, getattr(self, member.name))
@@ -73,10 +74,15 @@ class ScrubReport(Counters):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Report(Counters):
-    """The counters of one product, and a Status for each of its vectors."""
+    """The counters of one product, and a Status for each of its vectors.
+
+    adc_bits and adc_step are the setting of the ADC that it ran with.
+    """
 
     status: NDArray[np.uint8] = field(
         default_factory=lambda: np.empty(0, np.uint8), repr=False)
+    adc_bits: int = field(default=0, repr=False)
+    adc_step: float = field(default=1.0, repr=False)
 
     def _price_with(self, pricing: Pricing, flags: int, bits: int) -> None:
         # It is no field, so that asdict() gives only what was counted.

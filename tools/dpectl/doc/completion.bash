@@ -26,7 +26,7 @@ _dpectl_options() {
 _dpectl_value() {
 	case $1 in
 	DEVICE) _dpectl_offer "$(compgen -G '/dev/dpe[0-9]*') sim:" "$2" ;;
-	SPEC) _dpectl_offer 'none parity sec secded dec dected recursive berlekamp hamming l1' "$2" ;;
+	SPEC) _dpectl_offer 'auto none parity sec secded dec dected recursive berlekamp hamming l1' "$2" ;;
 	'N|auto') _dpectl_offer auto "$2" ;;
 	*'|'*) _dpectl_offer "${1//|/ }" "$2" ;;
 	esac

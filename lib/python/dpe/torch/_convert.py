@@ -174,7 +174,10 @@ def convert(model: _Model, device: Targets = None, *,
             exclude: Pattern | Iterable[Pattern] = (),
             layers: PerLayer | None = None,
             age: int | None = None,
-            progress: bool = True) -> _Model:
+            progress: bool = True,
+            adc_bits: int | None = None,
+            adc_step: float | None = None,
+            optimize: str = Settings.optimize) -> _Model:
     """Return a copy that multiplies by its weights on the crossbar.
 
     device is a spec, a dpe.Device or a list of them. A sim: spec without
@@ -189,11 +192,16 @@ def convert(model: _Model, device: Targets = None, *,
     own, as in {"fc": {"weight_bits": 4}}. Both take names, globs and classes,
     and reach all that lies inside a module. age is how many seconds every cell
     has drifted since it was written. progress shows a bar on a long upload.
+
+    code="auto" chooses each layer's code, cell levels and ADC by trials, for
+    the least energy, or with optimize="reads" for the fewest reads. adc_bits
+    and adc_step set the ADC by hand.
     """
     return convert_with(
         model, device, weight_bits=weight_bits, input_bits=input_bits,
         code=code, cell_levels=cell_levels, strict=strict, mode=mode,
         exclude=exclude, layers=layers, age=age, progress=progress,
+        adc_bits=adc_bits, adc_step=adc_step, optimize=optimize,
         quiet=False)
 
 

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._cost import Cost, Table, _read_table
+from .._cost import Cost, Table
 from .._device import Device
-from .._matrix import Matrix
+from .._libdpe import CAP_ADC_RANGING
+from .._matrix import Matrix, _run_flags
 from .._report import COUNTERS, Counters, counts_of
+from . import _analog
 from ._settings import Levels, Settings
 from ._weights import Weights
 
@@ -34,20 +36,38 @@ class Part:
         self._runs = np.zeros(COUNTERS, np.int64)
         self._uploads = np.zeros(COUNTERS, np.int64)
         self._group_rows = weights.group_rows
-        self._vectors = 0
-        self._upload(weights, levels)
-        self.levels = self.matrix.cell_levels
+        self._vectors = self._clipped = 0
+        self._upload(weights, code=settings.stored_code, cell_levels=levels,
+                     adc_bits=settings.adc_bits, adc_step=settings.adc_step,
+                     optimize=settings.goal)
+        self._trials = self.matrix._pricing.trials
+        info = self.matrix.info
+        self.levels = info.cell_levels
+        self.adc_bits, self.adc_step = info.adc_bits, info.adc_step
 
-    def _upload(self, weights: Weights, levels: Levels) -> None:
+    def _analog_adc(self, cells: NDArray[Any]) -> dict[str, Any]:
+        settings, device = self.settings, self.device
+        bits = settings.adc_bits or _analog.default_bits(device)
+        if not device.info.adc_ranging:
+            return {"adc_bits": settings.adc_bits}
+        if settings.adc_step:
+            return {"adc_bits": bits}
+        lowest, spent = _analog.floor(device)
+        for events in spent:
+            self._uploads += counts_of(events)
+        return {"adc_bits": bits, "adc_step": _analog.step_for(
+            device, cells, 1 << settings.stored_bits, bits, lowest)}
+
+    def _upload(self, weights: Weights, **setting: Any) -> None:
         settings, cells = self.settings, weights.matrix(self.outputs)
         if settings.analog:
-            # Side by side, the cells of a pair see the same wires.
-            cells = np.stack(_halves(cells), axis=-1).reshape(len(cells), -1)
-        self.matrix = self.device.upload(
-            cells, code=settings.stored_code, bits=settings.stored_bits,
-            cell_levels=levels, readback=settings.protected)
+            cells = _analog.pairs(cells)
+            setting.update(self._analog_adc(cells))
+        self.matrix = self.device.upload(cells, bits=settings.stored_bits,
+                                         readback=settings.protected,
+                                         **setting)
         # The network warns in its place, once and with the layer's name.
-        self.matrix._warned = True
+        self.matrix._warned = self.matrix._warned_of_clipping = True
         events = _counts(self.matrix)
         self._uploads += events
         self._runs -= events
@@ -59,7 +79,18 @@ class Part:
             self.matrix.close()
 
     def program(self, weights: Weights) -> None:
-        self._upload(weights, self.levels)
+        """What was chosen by trials stays. An analog range follows weights."""
+        chosen = not self.settings.analog and self.device.info.adc_ranging
+        self._upload(
+            weights, code=self.matrix.code, cell_levels=self.levels,
+            adc_bits=self.adc_bits if chosen else None,
+            adc_step=self.adc_step if chosen else self.settings.adc_step)
+        self.adc_step = self.matrix.info.adc_step
+
+    @property
+    def clipped(self) -> int:
+        """The samples of its runs that nothing has made up for."""
+        return 0 if self.settings.protected else self._clipped
 
     def _run(self, vectors: NDArray[Any]) -> tuple[NDArray[Any], int]:
         protected = self.settings.protected
@@ -68,6 +99,7 @@ class Part:
             partial=not protected, strict=protected and self.settings.strict)
         report = self.matrix.report
         assert report is not None
+        self._clipped += report.clipped
         return sums, report.assisted if protected else report.failed
 
     def multiply(self, windows: NDArray[Any]) -> tuple[NDArray[Any], int]:
@@ -85,9 +117,15 @@ class Part:
         # The engine's offset for signed inputs would add the error of a whole
         # column to each sum. Analog arrays drive the two signs in turn.
         if vectors.min() < 0:
-            vectors = np.concatenate(_halves(vectors))
+            vectors = np.concatenate(_analog.halves(vectors))
+        shifts, device = None, self.device._geometry
+        if device.dac_bits > 1 and device.caps & CAP_ADC_RANGING:
+            vectors, shifts = _analog.fill_dac(
+                vectors, self.settings.input_bits, device.dac_bits)
         pairs, failed = self._run(vectors)
         sums = pairs[:, 0::2] - pairs[:, 1::2]
+        if shifts is not None:
+            sums = np.ldexp(sums, -shifts)
         if len(sums) > count:
             sums = sums[:count] - sums[count:]
         return sums, failed
@@ -96,23 +134,16 @@ class Part:
         """Those of its runs and its uploads, in the order of dpe.Counters."""
         return self._runs + self._uploads + _counts(self.matrix)
 
-    def _cost(self, counts: NDArray[np.int64], table: Table) -> Cost:
-        settings, counters = self.settings, Counters(*counts.tolist())
-        cost = self.matrix.cost(
-            counters, recover=settings.protected, verify=settings.protected,
-            input_bits=settings.input_bits, table=table)
-        if not settings.analog:
-            return cost
-        # Our converters resolve every level of a column, in 14 bits or so. An
-        # analog design would use the table's, which cost far less.
-        usual = counters.conversions * _read_table(table).adc_pj * 1e-12
-        saving = max(cost.parts_j["adc"] - usual, 0)
-        return replace(cost, energy_j=cost.energy_j - saving)
-
     def costs(self, table: Table) -> tuple[Cost, Cost]:
         """What its runs cost, and what its uploads did."""
         counts = self._runs + _counts(self.matrix)
-        runs = self._cost(counts, table)
+        protected = self.settings.protected
+        self.matrix._refresh_pricing()
+        pricing = replace(self.matrix._pricing, upload=self._uploads.tolist(),
+                          trials=self._trials)
+        runs = pricing.estimate(counts.tolist(),
+                                _run_flags(protected, protected),
+                                self.settings.input_bits, table)
         # A digital product has no zeros between groups, and no pairs or signs.
         needed = self._vectors * self._group_rows * len(self.outputs)
         priced = Counters(*counts.tolist()).vectors * prod(self.matrix.shape)
@@ -120,15 +151,9 @@ class Part:
         runs = replace(
             runs, digital_energy_j=share * runs.digital_energy_j,
             digital_sram_energy_j=share * runs.digital_sram_energy_j)
-        return runs, self._cost(self._uploads, table)
+        return runs, replace(runs, energy_j=runs.upload_energy_j or 0)
 
     def reset(self) -> None:
         self._runs = -_counts(self.matrix)
         self._uploads[:] = self._vectors = 0
-
-
-def _halves(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Two unsigned arrays whose difference is values."""
-    # abs() leaves the most negative number as it is, which is right unsigned.
-    sizes = np.abs(values).view(f"u{values.itemsize}")
-    return sizes * (values > 0), sizes * (values < 0)
+        self._trials = None

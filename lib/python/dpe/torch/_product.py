@@ -17,7 +17,8 @@ from ._part import Part
 from ._placement import Placement
 from ._pool import Pool, clock
 from ._quantize import as_reals, quantize
-from ._settings import Settings, naming
+from ._settings import Settings, naming, title
+from ._warnings import clipping
 from ._weights import Weights
 from ._window import Window, channels_last, pieces
 
@@ -142,6 +143,9 @@ class Product:
             share[...] = result.reshape(share.shape)
             if troubled:
                 self.pool.warn_of_trouble(self, troubled)
+            if part.clipped:
+                self.pool.warn_once("clipped", clipping(title(self.name),
+                                                        part.clipped))
 
     def _run(self, samples: torch.Tensor, window: Window,
              bias: torch.Tensor | None, output: torch.Tensor,

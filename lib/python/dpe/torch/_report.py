@@ -45,6 +45,8 @@ class LayerReport(Usage):
     cell_levels: tuple[int, ...] = ()
     devices: tuple[str, ...] = ()
     cramped: bool = False
+    adc_bits: tuple[int, ...] = ()
+    adc_step: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,12 +84,16 @@ def _table(report: NetworkReport) -> list[str]:
         return [*(f"{getattr(usage, name):,}" for name in counts),
                 _joules(usage.energy_j)]
 
-    rows = [["layer", "bits", "levels",
+    def listed(choices: tuple[int, ...]) -> str:
+        return ",".join(map(str, choices)) or "-"
+
+    rows = [["layer", "bits", "levels", "code", "adc",
              *(name.split("_")[0] for name in counts), "energy"]]
     rows += [[name or "(model)", f"{layer.weight_bits}x{layer.input_bits}",
-              ",".join(map(str, layer.cell_levels)) or "-", *figures(layer)]
+              listed(layer.cell_levels), layer.code or "-",
+              listed(layer.adc_bits), *figures(layer)]
              for name, layer in report.layers.items()]
-    rows.append(["total", "", "", *figures(report.total)])
+    rows.append(["total", "", "", "", "", *figures(report.total)])
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ["  ".join([row[0].ljust(widths[0]),
                        *map(str.rjust, row[1:], widths[1:])]) for row in rows]
@@ -121,9 +127,8 @@ def _notes(report: NetworkReport) -> list[str]:
     if devices:
         notes.append("corrected and rejected count reads; energy is an "
                      "estimate, without the upload")
-    if "analog" in modes:
-        notes.append("analog conversions are priced at the cost table's "
-                     "width, though they ran at the device's")
+    if report.total.clipped and modes != "exact":
+        notes.append(f"{report.total.clipped:,} samples were clipped")
     if report.digital:
         notes.append("weights on the CPU: " + ", ".join(report.digital))
     return notes
@@ -172,8 +177,11 @@ def _measure(layer: State, users: dict[Product, list[State]],
     members.update(
         mode=settings.mode, weight_bits=settings.weight_bits,
         input_bits=settings.input_bits,
-        code=parts[0].matrix.code if parts else None,
+        code=" ".join(dict.fromkeys(part.matrix.code
+                                    for part in parts)) or None,
         cell_levels=tuple(sorted({part.levels for part in parts})),
+        adc_bits=tuple(sorted({part.adc_bits for part in parts})),
+        adc_step=tuple(sorted({part.adc_step for part in parts})),
         devices=tuple(device.spec for device in dict.fromkeys(
             part.device for part in parts)),
         cramped=any(product.cramped for product in layer.slots))

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import Any, Iterable, Iterator, Literal, Mapping, Union
 
+from .._device import check_adc, check_goal
 from .._errors import Error, refusal
 from .._libdpe import in_range
 
 MODES = ("exact", "reference", "unprotected", "analog")
-PER_LAYER = ("weight_bits", "input_bits", "code", "cell_levels", "strict")
+PER_LAYER = ("weight_bits", "input_bits", "code", "cell_levels", "strict",
+             "adc_bits", "adc_step", "optimize")
 
 Levels = Union[int, Literal["auto"]]
 
@@ -26,6 +28,9 @@ class Settings:
     code: str = "dected"
     cell_levels: Levels = "auto"
     strict: bool = False
+    adc_bits: int | None = None
+    adc_step: float | None = None
+    optimize: str = "energy"
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
@@ -40,6 +45,8 @@ class Settings:
         elif self.cell_levels != "auto":
             raise refusal(f"cell_levels={self.cell_levels!r} is neither a "
                           "number nor 'auto'")
+        check_adc(self.adc_bits, self.adc_step)
+        check_goal(self.optimize)
 
     @property
     def protected(self) -> bool:
@@ -55,6 +62,15 @@ class Settings:
     @property
     def stored_code(self) -> str:
         return self.code if self.protected else "none"
+
+    @property
+    def goal(self) -> str | None:
+        return self.optimize if self.stored_code == "auto" else None
+
+    @property
+    def planned_code(self) -> str:
+        """Tiles are counted as for the longest code that auto often takes."""
+        return "dected" if self.stored_code == "auto" else self.stored_code
 
     @property
     def stored_bits(self) -> int:

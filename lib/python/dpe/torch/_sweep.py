@@ -25,10 +25,19 @@ from ._devices import (Source, Targets, lacks, simulated, sources, spec_of,
 from ._progress import progress_bar
 from ._report import Usage, report
 from ._settings import Settings
-from ._warnings import cramped, on_the_cpu, trouble
+from ._warnings import clipping, cramped, on_the_cpu, trouble
 
 Row = Dict[str, Any]
 Score = Callable[[Any, Tensor], Tensor]
+
+# Settings that may follow from a row's device, and so differ between rows.
+_OUTCOMES = "cell_levels", "adc_bits"
+
+
+def _span(choices: Iterable[tuple[int, ...]]) -> str:
+    """The range that the layers' choices cover, as "8" or "4 to 6"."""
+    values = sorted(itertools.chain(*choices))
+    return " to ".join(map(str, dict.fromkeys(values[:1] + values[-1:])))
 
 
 def _top_1(outputs: Tensor, labels: Tensor) -> Tensor:
@@ -75,7 +84,7 @@ class _Trial:
     def run(self, devices: Sequence[Source], mode: str, age: int) -> Row:
         row: Row = dict.fromkeys(
             ["accuracy", "share", *(member.name for member in fields(Usage)),
-             "error"])
+             *_OUTCOMES, "error"])
         net = None
         try:
             with _one_thread(), torch.no_grad():
@@ -88,6 +97,9 @@ class _Trial:
                 raise refusal(NOTHING_RAN)
             row.update(
                 asdict(found.total), accuracy=accuracy, share=found.share,
+                **{name: _span(getattr(layer, name) for layer
+                               in found.layers.values())
+                   for name in _OUTCOMES},
                 _digital=found.digital,
                 _cramped=[name for name, layer in found.layers.items()
                           if layer.cramped])
@@ -175,6 +187,10 @@ def _warn(rows: list[Row], digital: list[str]) -> None:
         if row:
             warnings.warn(trouble(row["device"], row[counter],
                                   counter == "assisted"), stacklevel=3)
+    row = next((row for row in rows
+                if row["clipped"] and row["mode"] != "exact"), None)
+    if row:
+        warnings.warn(clipping(row["device"], row["clipped"]), stacklevel=3)
 
 
 def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
@@ -193,8 +209,9 @@ def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
     labels) returns.
 
     Each row is a dict, ready for pandas.DataFrame(rows): device, mode, age,
-    seed, samples, accuracy, share, the members of Usage, and error. A run that
-    ends in a dpe.Error has its message there, and None for its figures.
+    seed, samples, accuracy, share, the members of Usage, cell_levels,
+    adc_bits, and error. A run that ends in a dpe.Error has its message there,
+    and None for its figures.
     """
     if devices is None or isinstance(devices, (str, os.PathLike, Device)):
         devices = [devices]

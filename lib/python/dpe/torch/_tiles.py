@@ -63,7 +63,7 @@ class Geometry:
         """The count for so many cell levels, or for the most allowed."""
         return -(-rows // self.rows) * _strips(
             self, settings.stored_cols(outputs), settings.stored_bits,
-            settings.stored_code, levels or self.choices(settings)[-1])
+            settings.planned_code, levels or self.choices(settings)[-1])
 
 
 @lru_cache(maxsize=4096)

@@ -6,7 +6,7 @@ import inspect
 import warnings
 from typing import Sequence
 
-from .._errors import AssistedWarning
+from .._errors import AssistedWarning, ClippedWarning
 
 _SHOWN_NAMES = 5
 
@@ -58,3 +58,10 @@ def trouble(where: str, count: int, protected: bool) -> Warning:
     return RuntimeWarning(
         f"{where}: {count} vectors met a shorted column and gave zeros, as "
         "nothing protects them; the counter 'failed' has them all")
+
+
+def clipping(where: str, count: int) -> ClippedWarning:
+    return ClippedWarning(
+        f"{where}: {count} samples were clipped at the ADC's full scale, and "
+        "nothing checks the results; give it more bits or a wider step. The "
+        "counter 'clipped' has them all")
