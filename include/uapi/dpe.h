@@ -109,6 +109,7 @@ enum dpe_status {
  * @cell_writes: cells programmed
  * @checksums: reads that were put to their checksum
  * @clipped: samples at the ADC's full scale, in products and in raw reads
+ * @reserved: the name that older programs know for @clipped
  */
 struct dpe_counters {
 	__aligned_u64 vectors;
@@ -134,7 +135,10 @@ struct dpe_counters {
 	__aligned_u64 cell_reads;
 	__aligned_u64 cell_writes;
 	__aligned_u64 checksums;
-	__aligned_u64 clipped;
+	union {
+		__aligned_u64 clipped;
+		__aligned_u64 reserved[1];
+	};
 };
 
 /**
@@ -269,7 +273,7 @@ struct dpe_device_info {
 
 /* The ADC's step is counted in 256ths of a level, from 1/16 to 2^20 levels. */
 #define DPE_ADC_STEP_ONE 256
-#define DPE_MIN_ADC_STEP (DPE_ADC_STEP_ONE / 16)
+#define DPE_MIN_ADC_STEP (DPE_ADC_STEP_ONE >> 4)
 #define DPE_MAX_ADC_STEP (DPE_ADC_STEP_ONE << 20)
 
 /**

@@ -142,7 +142,8 @@ static int add_reading(struct fitter *fitter, const double *values)
 		return err;
 	/* Welford's update loses nothing where the spread is far below the mean. */
 	distance = reading.value - group->row.point.mean;
-	group->row.point.mean += distance / (double)++group->count;
+	group->count++;
+	group->row.point.mean += distance / (double)group->count;
 	group->squares += distance * (reading.value - group->row.point.mean);
 	reading.point = group->index;
 	return dpe_buffer_append(&fitter->readings, &reading, sizeof(reading));

@@ -86,8 +86,9 @@ static bool is_serial_number(const char *text)
 {
 	size_t length = strlen(text);
 
-	return dpe_is_digit(text[length - 1]) && !strpbrk(text, "/^*") &&
-	       !strstr(text, "e-") && !strstr(text, "E-");
+	return length && dpe_is_digit(text[length - 1]) &&
+	       !strpbrk(text, "/^*") && !strstr(text, "e-") &&
+	       !strstr(text, "E-");
 }
 
 /* Settle @units by what the header and this row's columns of units say. */

@@ -29,7 +29,7 @@ model = nn.Sequential(
 x, saved = torch.randn(2, 3, 4, 4), {}
 for mode in dpe.torch.MODES:
     net = dpe.torch.convert(model, "sim:l1-errors=1" if mode == "exact" else
-                            "sim:", mode=mode, exclude="5",
+                            "sim:adc-bits=15", mode=mode, exclude="5",
                             layers={"3": {"weight_bits": 5}})
     with torch.no_grad():
         y = net(x)
@@ -68,7 +68,7 @@ def test_a_saved_network_gives_what_it_gave(saved, mode):
     # Its containers are not ours, so it cannot know what they multiply.
     assert report(net).share is None and "share unknown" in str(report(net))
     with pytest.warns(DigitalWarning):
-        again = convert(net, "sim:", mode=mode, exclude="5",
+        again = convert(net, "sim:adc-bits=15", mode=mode, exclude="5",
                         layers={"3": {"weight_bits": 5}})
     assert torch.allclose(again(x), y, atol=1e-6) and rows(again) == layers
     assert 0.9 < report(again).share < 1

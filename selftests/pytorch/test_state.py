@@ -74,7 +74,7 @@ def narrow(model):
 @pytest.mark.parametrize("mode", MODES)
 def test_any_change_of_a_weight_is_followed(change, mode):
     model = small_cnn()
-    net = convert(model, "sim:", mode=mode)
+    net = convert(model, "sim:adc-bits=15", mode=mode)
     before = net(X)
     change(net)
     change(model)

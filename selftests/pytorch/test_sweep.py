@@ -53,7 +53,7 @@ def test_a_row_is_what_convert_and_report_give(task, serial):
     right = torch.cat([net(part).argmax(1) for part in x.split(16)]) == labels
     assert serial[7] == {
         "device": "sim:cell=pcm", "mode": "analog", "seed": 2, "samples": 30,
-        "age": 0, "share": 1.0,
+        "age": 0, "share": 1.0, "cell_levels": "128", "adc_bits": "8",
         "accuracy": right.sum().item() / 30, **vars(report(net).total),
         "error": None}
     assert serial[0]["reads"] != serial[1]["reads"]

@@ -22,10 +22,10 @@ $(BENCH)/timed/%.o: %.c $(B)/obj/%.o tools/bench/stretch.h
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(DPE_CPPFLAGS) $(CFLAGS) $(DPE_CFLAGS) -include tools/bench/stretch.h -c -o $@ $<
 
-.PHONY: bench bench-build bench-faults
+.PHONY: bench bench-auto bench-build bench-faults
 bench-build: $(BENCH_PROGRAMS)
 
-bench bench-faults: export PATH := $(abspath $(B))/bin:$(PATH)
+bench bench-auto bench-faults: export PATH := $(abspath $(B))/bin:$(PATH)
 
 bench: setup-bench ## measure speed beside the peers; wants an idle machine
 	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data bench-build
@@ -43,6 +43,10 @@ bench: setup-bench ## measure speed beside the peers; wants an idle machine
 bench-faults: setup-bench ## count the reads that realistic faults cost, through the driver
 	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data
 	$(Q)tools/bench/faults vm $(DEMO)
+
+bench-auto: setup-bench ## estimate the energy of --code auto on each cell, through the driver
+	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data
+	$(Q)tools/bench/auto vm $(DEMO)
 
 # The benchmark of a shared card, whose hogs are those of the guest's tests.
 

@@ -99,6 +99,8 @@ def table() -> None:
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         # Exact answers do not depend on the seed, so one is enough.
         rows = dpe.torch.sweep(*task, ["reference", "exact"], executor=pool)
+        rows += [{**row, "mode": "auto"} for row in dpe.torch.sweep(
+            *task, code="auto", executor=pool)]
         rows += dpe.torch.sweep(*task, ["unprotected", "analog"], SEEDS,
                                 executor=pool)
     if any(row["error"] or row["assisted"] or row["failed"] for row in rows):
@@ -107,7 +109,7 @@ def table() -> None:
     print("reference gets", round(count * rows[0]["accuracy"]))
     print("cell       mode            right  tiles  reads/1000   uJ")
     for cell, device in zip(CELLS, task[2]):
-        for mode in "exact", "unprotected", "analog":
+        for mode in "exact", "auto", "unprotected", "analog":
             runs = [row for row in rows
                     if (row["device"], row["mode"]) == (device, mode)]
             right = sorted({round(count * row["accuracy"]) for row in runs})

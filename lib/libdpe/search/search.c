@@ -321,7 +321,7 @@ static const struct outcome *best_outcome(const struct search *search)
 /* Fewer levels bear more noise, so starts go from the fewest until they fall behind. */
 static void explore(struct search *search)
 {
-	struct point starts[2 * MAX_LAYOUTS];
+	struct point starts[2 * MAX_LAYOUTS] = {};
 	double least = INFINITY;
 	size_t count = 0;
 

@@ -81,7 +81,7 @@ def _columns(frame: Any) -> list[tuple[str, NDArray[Any]]]:
     else:
         raise refusal("readings are a path, a DataFrame or a dict of columns, "
                       f"not {type(frame).__name__}")
-    index = getattr(frame, "index", None)
+    index: Any = getattr(frame, "index", None)
     pairs += [(name, index.get_level_values(name))
               for name in getattr(index, "names", ())
               if name is not None and name not in dict(pairs)]

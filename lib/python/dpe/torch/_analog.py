@@ -34,7 +34,8 @@ def halves(values: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
 
 def pairs(weights: NDArray[Any]) -> NDArray[Any]:
     """Side by side, the two cells of a weight see the same wires."""
-    return np.stack(halves(weights), axis=-1).reshape(len(weights), -1)
+    both: NDArray[Any] = np.stack(halves(weights), axis=-1)
+    return both.reshape(len(weights), -1)
 
 
 def default_bits(device: Device) -> int:
@@ -79,7 +80,7 @@ def step_for(device: Device, cells: NDArray[Any], levels: int, bits: int,
     column = apart * max(int(sums.max()), levels - 1) + lowest * rows
     most = column * (2**info.dac_bits - 1) * (_HEADROOM if lowest else 1)
     # Up to half a step below it, a sum is rounded to full scale.
-    step = math.floor(most / (2**bits - 1.5) * c.ADC_STEP_ONE) + 1
+    step: int = math.floor(most / (2**bits - 1.5) * c.ADC_STEP_ONE) + 1
     # A step finer than a digit would only add work.
     return min(max(step / c.ADC_STEP_ONE, apart), _WIDEST_STEP)
 
