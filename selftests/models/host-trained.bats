@@ -19,3 +19,7 @@ load models
 @test "whisper-tiny" {
 	in_models test_trained.py::test_whisper
 }
+
+@test "GPT-2's perplexity, with calibration" {
+	in_models test_calibrated.py
+}

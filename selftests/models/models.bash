@@ -10,7 +10,7 @@ in_models() {
 	run "$python" -m pytest -q -s -p no:cacheprovider "$@"
 	# shellcheck disable=SC2154 # bats sets these
 	printf '%s\n' "$output"
-	grep -Eo '[^.]*: share .*|[0-9]+ passed.*' <<<"$output" | sed 's/^/# /' >&3
+	grep -Eo '[^.]*: (share|perplexity) .*|[0-9]+ passed.*' <<<"$output" | sed 's/^/# /' >&3
 	# shellcheck disable=SC2154
 	[ "$status" = 0 ]
 	[[ ${output##*$'\n'} != *skipped* ]]

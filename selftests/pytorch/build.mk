@@ -2,7 +2,7 @@
 #
 # dpe.torch has targets of its own, so that `make check` needs no PyTorch.
 
-.PHONY: check-torch bench-torch
+.PHONY: check-torch bench-torch bench-frontier
 check-torch: setup-check-torch ## test dpe.torch, on the host and in the guest
 	+@$(build_for_tests) prepare-vm
 	@$(run_tests) --host $(wildcard selftests/pytorch/test_*.py \
@@ -13,3 +13,8 @@ bench-torch: setup-torch ## measure a ResNet-20's speed, memory, accuracy and co
 	$(Q)$(MAKE) -j$$(nproc) lib
 	$(Q)PYTHONPATH=lib/python DPE_LIBRARY=$(abspath $(LIBDPE_SO)) \
 		/usr/bin/python3 -B tools/bench/network.py $(PARTS)
+
+bench-frontier: setup-check-torch ## tune that ResNet-20 on each cell, and draw the README's chart
+	$(Q)$(MAKE) -j$$(nproc) lib
+	$(Q)PYTHONPATH=lib/python DPE_LIBRARY=$(abspath $(LIBDPE_SO)) OPENBLAS_NUM_THREADS=1 \
+		/usr/bin/python3 -B tools/bench/frontier.py Documentation/frontier.svg

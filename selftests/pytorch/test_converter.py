@@ -88,3 +88,10 @@ def test_a_sweep_shows_the_width_that_each_row_had():
     rows = sweep(small_cnn(), (X, torch.zeros(4)),
                  ["sim:dac-bits=1", "sim:dac-bits=8"], progress=False)
     assert [row["adc_bits"] for row in rows] == ["9", "15"]
+
+
+def test_a_narrowed_range_is_finer_but_holds_one_cell():
+    layer, x = nn.Linear(128, 8, bias=False), torch.eye(128)
+    wide, narrow = (convert(layer, "sim:", mode="analog", adc_range=part)
+                    for part in (1, 0.001))
+    assert error(narrow(x), layer(x)) < error(wide(x), layer(x)) / 5

@@ -186,16 +186,6 @@ def test_inputs_that_pytorch_would_refuse(layer, x, message):
         reference(nn.Sequential(layer))(x)
 
 
-@pytest.mark.parametrize("mode", dpe.torch.MODES)
-def test_a_backward_pass_is_refused(mode):
-    net = dpe.torch.convert(small_cnn(), "sim:", mode=mode)
-    with pytest.raises(RuntimeError, match="layer '5' .* no backward pass"):
-        net(torch.ones(1, 3, 8, 8)).relu_().sum().backward()
-    net.requires_grad_(False)
-    with pytest.raises(RuntimeError, match="no backward pass"):
-        net(torch.ones(1, 3, 8, 8, requires_grad=True)).sum().backward()
-
-
 def test_a_head_can_be_trained_on_frozen_layers():
     net = dpe.torch.convert(small_cnn(), "sim:").requires_grad_(False)
     head, x = nn.Linear(70, 1), torch.randn(1, 3, 8, 8)

@@ -7,7 +7,7 @@ import pytest
 import torch
 import torch.nn.functional as F
 from torch import nn
-from torch_rig import Calls, assert_whole, error, reference
+from torch_rig import Calls, assert_whole, error
 
 from dpe.torch import DigitalWarning, convert, report
 
@@ -121,11 +121,6 @@ def test_recurrent_layers(make, mode):
 @pytest.mark.parametrize("kind", [nn.LSTMCell, nn.GRUCell, nn.RNNCell])
 def test_recurrent_cells(kind):
     assert_whole(kind(5, 7), "sim:", torch.randn(3, 5))
-
-
-def test_a_recurrent_layer_refuses_a_backward_pass():
-    with pytest.raises(RuntimeError, match="no backward pass"):
-        reference(nn.LSTM(5, 7))(torch.randn(4, 3, 5))[0].sum().backward()
 
 
 OUTSIDE = torch.ones(6, 5)

@@ -160,7 +160,6 @@ def refusals() -> list[str]:
         Case(options={"exclude": "absent"}).convert,
         Case(options={"mode": "fast"}).convert,
         lambda: Case().convert()(x * float("nan")),
-        lambda: Case().convert()(x).sum().backward(),
         lambda: Case(device="sim:hamming-errors=12").convert()(x)]
     names = []
     for call in calls:

@@ -30,14 +30,18 @@ def load(folder: Path, part: str) -> tuple[Tensor, Tensor]:
             read("labels-idx1-ubyte", 8).long())
 
 
-def train(images: Tensor, labels: Tensor, steps: int) -> nn.Module:
-    model = nn.Sequential(
+def small_cnn() -> nn.Module:
+    return nn.Sequential(
         nn.Conv2d(1, 16, 5, 2, padding=2), nn.BatchNorm2d(16), nn.ReLU(),
         nn.Conv2d(16, 32, 3, 2, padding=1), nn.BatchNorm2d(32), nn.ReLU(),
         nn.Flatten(), nn.Linear(32 * 7 * 7, 64), nn.ReLU(), nn.Linear(64, 10))
-    optimizer = torch.optim.Adam(model.parameters())
+
+
+def fit(model: nn.Module, images: Tensor, labels: Tensor, steps: int,
+        rate: float = 0.003) -> nn.Module:
+    optimizer = torch.optim.Adam(model.train().parameters())
     for step in range(steps):
-        optimizer.param_groups[0]["lr"] = 0.003 * (1 - step / steps)
+        optimizer.param_groups[0]["lr"] = rate * (1 - step / steps)
         batch = torch.randint(len(images), (128,))
         optimizer.zero_grad()
         loss = nn.CrossEntropyLoss()(model(images[batch]), labels[batch])
@@ -67,21 +71,31 @@ def plot(rows: list[dict[str, Any]], in_float: float, path: Path) -> None:
     figure.savefig(path)
 
 
+def data_folder(name: str) -> Path:
+    if not Path(name).is_dir():
+        raise argparse.ArgumentTypeError(
+            f"{name} is missing; install Debian's dataset-fashion-mnist, or "
+            "give another folder")
+    return Path(name)
+
+
+def add_options(parser: argparse.ArgumentParser, images: int) -> None:
+    parser.add_argument("--data", type=data_folder, help="of the IDX files",
+                        default="/usr/share/datasets/fashion-mnist")
+    parser.add_argument("--steps", type=int, default=3000, help="of training")
+    parser.add_argument("--images", type=int, default=images,
+                        help="to test on")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("-o", "--output", type=Path, default="fashion.png")
-    parser.add_argument("--data", type=Path, help="the folder of IDX files",
-                        default="/usr/share/datasets/fashion-mnist")
-    parser.add_argument("--steps", type=int, default=3000, help="of training")
-    parser.add_argument("--images", type=int, default=1000, help="to test on")
+    add_options(parser, images=1000)
     options = parser.parse_args()
-    if not options.data.is_dir():
-        parser.error(f"{options.data} is missing; install Debian's "
-                     "dataset-fashion-mnist, or give --data")
 
     torch.manual_seed(1)
     print("training", flush=True)
-    model = train(*load(options.data, "train"), options.steps)
+    model = fit(small_cnn(), *load(options.data, "train"), options.steps)
     images, labels = (x[:options.images] for x in load(options.data, "t10k"))
     in_float = (model(images).argmax(1) == labels).double().mean().item()
 

@@ -19,12 +19,14 @@ from ._convert import convert
 from ._report import LayerReport, NetworkReport, Usage, report
 from ._settings import MODES
 from ._sweep import sweep
-from ._warnings import DigitalWarning, LayoutWarning
+from ._tune import tune
+from ._warnings import DigitalWarning, LayoutWarning, RoundingWarning
 
 __all__ = [
     "DigitalWarning", "LayerReport", "LayoutWarning", "MODES", "NetworkReport",
-    "Usage", "convert", "report", "sweep",
+    "RoundingWarning", "Usage", "convert", "report", "sweep", "tune",
 ]
 
-for _class in DigitalWarning, LayerReport, LayoutWarning, NetworkReport, Usage:
+for _class in (DigitalWarning, LayerReport, LayoutWarning, NetworkReport,
+               RoundingWarning, Usage):
     _class.__module__ = __name__

@@ -68,10 +68,11 @@ def floor(device: Device) -> tuple[float, list[Counters]]:
 
 
 def step_for(device: Device, cells: NDArray[Any], levels: int, bits: int,
-             lowest: float) -> float:
+             lowest: float, fraction: float) -> float:
     """The finest step at which no input reaches the ADC's full scale.
 
-    cells use so many levels, and one at level 0 adds lowest to its sum.
+    cells use so many levels, and one at level 0 adds lowest to its sum. A
+    fraction below 1 narrows the range, as real inputs seldom drive every row.
     """
     info = device.info
     apart = (info.levels - 1) // (levels - 1)
@@ -79,6 +80,8 @@ def step_for(device: Device, cells: NDArray[Any], levels: int, bits: int,
     sums = np.add.reduceat(cells, range(0, len(cells), rows), dtype=np.int64)
     column = apart * max(int(sums.max()), levels - 1) + lowest * rows
     most = column * (2**info.dac_bits - 1) * (_HEADROOM if lowest else 1)
+    # The engine refuses a range that one cell can pass.
+    most = max(most * fraction, apart * (levels - 1))
     # Up to half a step below it, a sum is rounded to full scale.
     step: int = math.floor(most / (2**bits - 1.5) * c.ADC_STEP_ONE) + 1
     # A step finer than a digit would only add work.

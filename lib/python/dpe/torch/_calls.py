@@ -79,7 +79,6 @@ def run(module: nn.Module, method: Callable[..., Any], whole: bool, args: Any,
     state.pool.calls += 1
     with ExitStack() as stack:
         stack.callback(setattr, _thread, "call", None)
-        stack.callback(call.close_graph)
         _thread.call = call
         # TorchScript's optimizer would fuse products out of sight.
         stack.enter_context(optimized_execution(False))

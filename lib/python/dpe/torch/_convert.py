@@ -1,97 +1,27 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Choosing the modules of a model, and converting them in a copy."""
+"""Converting a copy of a model."""
 from __future__ import annotations
 
-from typing import Any, Iterable, Mapping, TypeVar, Union
+from typing import Any, Iterable, TypeVar
 
 from torch import nn
-from torch.jit._script import ScriptModule
 
-from .._errors import NoSpaceError, refusal
+from .._errors import NoSpaceError
 from .._libdpe import in_range
+from ._calibration import calibrate
 from ._copy import unconverted_copy
 from ._devices import Source, Targets, option, sources, spec_of
 from ._digital import digital_weights
 from ._known import essential, known_matrices
-from ._layers import attach
+from ._plan import UNLESS_PLANNED, Plan, read_plan
 from ._pool import Pool
-from ._settings import Levels, Settings, matches
-from ._state import State, plain_name, qualified, state_of, states
-from ._tensors import is_matrix, packed_weights, tensors_of
+from ._selection import Pattern, PerLayer, attach_all, patterns
+from ._settings import Levels, Settings
+from ._state import State, qualified, state_of, states
+from ._study import Study, batches_of
 from ._warnings import warn, without_room
 
 _Model = TypeVar("_Model", bound=nn.Module)
-Pattern = Union[str, type]
-PerLayer = Mapping[Pattern, Mapping[str, Any]]
-_Names = Mapping[nn.Module, "list[str]"]
-
-
-def _select(net: nn.Module, pattern: Pattern, names: _Names) -> set[nn.Module]:
-    if isinstance(pattern, str):
-        found = {module for module in names if matches(pattern, names[module])}
-        if not found:
-            raise refusal(f"{pattern!r} is the name of no module of the "
-                          "model; see its named_modules()")
-        return found
-    if not isinstance(pattern, type):
-        raise TypeError("layers are chosen by name or by class, not by a "
-                        + type(pattern).__name__)
-    return {inner for module in net.modules() if isinstance(module, pattern)
-            for inner in module.modules()}
-
-
-def _own_weights(module: nn.Module) -> set[str]:
-    return {*(plain_name(name) for name, _ in tensors_of(module)),
-            *getattr(module, "parametrizations", ())}
-
-
-def _exclusions(net: nn.Module, exclude: Iterable[Pattern],
-                names: _Names) -> dict[nn.Module, set[str]]:
-    """The weights of each module that the user leaves on the CPU."""
-    left: dict[nn.Module, set[str]] = {module: set() for module in names}
-    for pattern in exclude:
-        weights = []
-        if isinstance(pattern, str) and not any(
-                matches(pattern, each) for each in names.values()):
-            weights = [(module, weight) for module in names
-                       for weight in _own_weights(module) if matches(pattern, [
-                           qualified(name, weight) for name in names[module]])]
-        for module, weight in weights or [
-                (module, weight) for module in _select(net, pattern, names)
-                for weight in _own_weights(module)]:
-            left[module].add(weight)
-    return left
-
-
-def _may_multiply(module: nn.Module) -> bool:
-    """Whether a weight lies in it. The tensors of PyTorch's norms are none."""
-    if isinstance(module, ScriptModule):
-        return False
-    pytorchs = type(module).__module__.startswith("torch.nn.modules.")
-    return (any(is_matrix(tensor) or not pytorchs
-                for _, tensor in tensors_of(module))
-            or isinstance(module, (nn.ParameterList, nn.ParameterDict))
-            or bool(packed_weights(module))
-            or any(isinstance(child, ScriptModule)
-                   or _may_multiply(child) for child in module.children()))
-
-
-def _attach(net: nn.Module, defaults: Settings, pool: Pool,
-            exclude: Iterable[Pattern], layers: PerLayer) -> None:
-    names: dict[nn.Module, list[str]] = {}
-    for name, module in net.named_modules(remove_duplicate=False):
-        names.setdefault(module, []).append(name)
-    settings = dict.fromkeys(names, defaults)
-    for pattern, options in layers.items():
-        for module in _select(net, pattern, names):
-            settings[module] = settings[module].changed(options)
-    left = _exclusions(net, exclude, names)
-    for module, (name, *_) in names.items():
-        # A parametrization belongs to the layer whose weight it computes.
-        if "parametrizations" not in name.split(".") and (
-                _may_multiply(module) or module is net
-                and not isinstance(net, ScriptModule)):
-            attach(module, State(name, settings[module], pool, left[module]))
 
 
 def _upload_known(net: nn.Module, pool: Pool) -> list[str]:
@@ -138,19 +68,20 @@ def convert_with(model: _Model, device: Targets,
                  exclude: Pattern | Iterable[Pattern] = (),
                  layers: PerLayer | None = None, age: int | None = 0,
                  progress: bool = False, quiet: bool = True,
-                 **options: Any) -> _Model:
+                 mode: str = UNLESS_PLANNED, plan: Plan | None = None,
+                 calibration: Any = None, **options: Any) -> _Model:
     """With quiet, the network gives no warning, now or when it runs."""
-    if not isinstance(model, nn.Module):
-        raise TypeError("the model must be a torch.nn.Module, not a "
-                        + type(model).__name__)
-    defaults = Settings(**options)
-    if isinstance(exclude, (str, type)):
-        exclude = [exclude]
-    devices = [] if defaults.mode == "reference" else sources(device)
+    mode, planned, left_out = read_plan(plan, mode)
+    defaults = Settings(mode, **options)
+    exclude, layers = [*left_out, *patterns(exclude)], layers or {}
+    devices = [] if mode == "reference" else sources(device)
     pool = Pool(devices, check_age(age, devices), progress)
     pool.quiet = quiet
+    if calibration is not None:
+        planned = calibrate(Study(model, batches_of(calibration), defaults,
+                                  exclude, layers, planned))
     net = unconverted_copy(model)
-    _attach(net, defaults, pool, exclude, layers or {})
+    attach_all(net, defaults, pool, exclude, layers, planned)
     try:
         left = _upload_known(net, pool)
         if left and not quiet:
@@ -165,7 +96,7 @@ def convert_with(model: _Model, device: Targets,
 
 
 def convert(model: _Model, device: Targets = None, *,
-            mode: str = Settings.mode,
+            mode: str = UNLESS_PLANNED,
             weight_bits: int = Settings.weight_bits,
             input_bits: int = Settings.input_bits,
             code: str = Settings.code,
@@ -177,7 +108,14 @@ def convert(model: _Model, device: Targets = None, *,
             progress: bool = True,
             adc_bits: int | None = None,
             adc_step: float | None = None,
-            optimize: str = Settings.optimize) -> _Model:
+            optimize: str = Settings.optimize,
+            adc_range: float = Settings.adc_range,
+            rounding: str = Settings.rounding,
+            weight_clip: float = Settings.weight_clip,
+            input_clip: float = Settings.input_clip,
+            calibration: Any = None,
+            plan: Plan | None = None,
+            errors: bool = False) -> _Model:
     """Return a copy that multiplies by its weights on the crossbar.
 
     device is a spec, a dpe.Device or a list of them. A sim: spec without
@@ -195,14 +133,22 @@ def convert(model: _Model, device: Targets = None, *,
 
     code="auto" chooses each layer's code, cell levels and ADC by trials, for
     the least energy, or with optimize="reads" for the fewest reads. adc_bits
-    and adc_step set the ADC by hand.
+    and adc_step set the ADC by hand, and adc_range narrows analog's.
+
+    rounding="feedback" makes the errors of neighbouring weights cancel.
+    weight_clip and input_clip end a range at that fraction of its peak.
+    calibration takes some inputs, and moves their outlier channels into the
+    weights. plan is what tune() returned, and sets the mode and the options of
+    each layer. With errors, the report has each layer's distance from float.
     """
     return convert_with(
         model, device, weight_bits=weight_bits, input_bits=input_bits,
         code=code, cell_levels=cell_levels, strict=strict, mode=mode,
         exclude=exclude, layers=layers, age=age, progress=progress,
         adc_bits=adc_bits, adc_step=adc_step, optimize=optimize,
-        quiet=False)
+        adc_range=adc_range, rounding=rounding, weight_clip=weight_clip,
+        input_clip=input_clip, calibration=calibration, plan=plan,
+        errors=errors, quiet=False)
 
 
 def release(net: nn.Module) -> None:

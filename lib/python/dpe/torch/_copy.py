@@ -75,6 +75,9 @@ def _check_methods(net: nn.Module, model: nn.Module) -> None:
 
 
 def unconverted_copy(model: _Model) -> _Model:
+    if not isinstance(model, nn.Module):
+        raise TypeError("the model must be a torch.nn.Module, not a "
+                        + type(model).__name__)
     memo: dict[int, Any] = {}
     compiled = []
     for name, module in model.named_modules():

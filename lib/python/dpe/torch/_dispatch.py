@@ -1,11 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
-"""Catching products at PyTorch's operators, while a converted module runs."""
+"""Catching products at PyTorch's operators, while a converted module runs.
+
+Autograd lies above us, and records each operator as if PyTorch had run it. So
+a backward pass goes straight through the rounding and the array.
+"""
 from __future__ import annotations
 
 import re
+import threading
 from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import Any, NamedTuple, NoReturn, Sequence
+from functools import lru_cache
+from typing import Any, Callable, NamedTuple, Sequence
 
 import torch
 from torch import Tensor, nn
@@ -14,10 +19,12 @@ from torch.utils._python_dispatch import TorchDispatchMode
 
 from .._errors import NoSpaceError
 from ._known import blocks, usable
+from ._operands import Operands
 from ._operators import OPERATORS, Operator, lstm_layer
 from ._origins import (ACTIVATION, Kind, Origin, Origins, derive, is_plain,
                        tensors_in)
-from ._settings import naming, title
+from ._ruin import check_rounding
+from ._settings import naming
 from ._state import Slot, State, qualified
 from ._warnings import without_room
 from ._window import Window
@@ -66,6 +73,15 @@ def _by_pytorch(func: Any, name: str, args: Sequence[Any],
     return func(*args, **kwargs)
 
 
+class _Study(threading.local):
+    """While a thread studies a model, stand_in makes all of its products."""
+
+    stand_in: Callable[[State, Operands], Tensor] | None = None
+
+
+study = _Study()
+
+
 class _NoRoom(Exception):
     """A weight that showed only when the model ran does not fit."""
 
@@ -85,15 +101,18 @@ class _Weight:
         sums, first = [], 0
         for block in blocks(self.name, matrix):
             end = first + len(block)
-            with self.layer.pool.lock:
-                sums.append(self._apply(
-                    block, samples, None if bias is None else bias[first:end],
-                    window, groups))
+            operands = Operands(self.name, block, groups, samples, window,
+                                None if bias is None else bias[first:end])
+            if study.stand_in:
+                sums.append(study.stand_in(self.layer, operands))
+            else:
+                with self.layer.pool.lock:
+                    sums.append(self._apply(operands))
             first = end
         return sums[0] if len(sums) == 1 else torch.cat(sums, 1)
 
-    def _apply(self, matrix: Tensor, samples: Tensor, bias: Tensor | None,
-               window: Window, groups: int) -> Tensor:
+    def _apply(self, operands: Operands) -> Tensor:
+        _, matrix, groups, samples, window, bias = operands
         layer, origin = self.layer, self.origin
         known = set(layer.slots)
         product = layer.product(
@@ -102,7 +121,7 @@ class _Weight:
             # Broadcasting copies a stack's matrices to many places.
             origin.kind is Kind.GATHERED
             or self.tensor.numel() > origin.root.size > matrix.numel())
-        late = product not in known
+        late, is_new = product not in known, not product.used
         try:
             product.prepare()
         except NoSpaceError:
@@ -111,6 +130,10 @@ class _Weight:
             raise _NoRoom from None
         with naming(layer.name):
             sums = product.apply(samples, window, bias)
+        if is_new:
+            check_rounding(product, operands)
+        if layer.settings.errors:
+            layer.distance.add(sums, operands.in_float())
         vectors = sums.numel() // len(matrix)
         layer.vectors[product] += vectors
         layer.on_array += vectors * matrix.numel()
@@ -123,13 +146,6 @@ def _layer_for(origin: Origin) -> State | None:
         return None
     layer, weight = origin.root.layer(), origin.root.weight
     return layer if layer and weight and layer.takes(weight) else None
-
-
-def _refuse_backward(layer: str, *gradients: Any) -> NoReturn:
-    raise RuntimeError(
-        f"{title(layer)} was converted by dpe.torch, which is for inference "
-        "and has no backward pass; train the original model, then pass its "
-        "state_dict() to load_state_dict()")
 
 
 def _multiply_adds(name: str, args: Sequence[Any], weight: Tensor,
@@ -159,20 +175,6 @@ class Call(TorchDispatchMode):
         # Operators that ran on the array, and weights newly seen on the CPU.
         self.products = 0
         self.digital: list[str] = []
-        self._results: list[tuple[Tensor, str]] = []
-
-    def close_graph(self) -> None:
-        """Make the latest products refuse a backward pass.
-
-        Autograd records an operator only after we have returned its result.
-        Its derivative would be that of the float product, but a fused LSTM's
-        would crash for lack of its workspace.
-        """
-        for result, layer in self._results:
-            if result.grad_fn is not None:
-                result.grad_fn.register_prehook(
-                    partial(_refuse_backward, layer))
-        self._results.clear()
 
     def note_digital(self, layer: State, path: str, products: int) -> None:
         with layer.pool.lock:
@@ -243,12 +245,10 @@ class Call(TorchDispatchMode):
             if layer:
                 self.note_digital(layer, root.path, _multiply_adds(
                     facts.name, args, tensor, args[:1], result))
-        else:
-            if "out" in kwargs:
-                result = kwargs["out"].resize_(result.shape).copy_(result)
-            elif facts.mutates:
-                result = args[0].copy_(result)
-            self._results.append((result, getattr(layer, "name", "")))
+        elif "out" in kwargs:
+            result = kwargs["out"].resize_(result.shape).copy_(result)
+        elif facts.mutates:
+            result = args[0].copy_(result)
         self.origins.note([result], ACTIVATION)
         return result
 
@@ -305,7 +305,6 @@ class Call(TorchDispatchMode):
                            args: Sequence[Any] = (),
                            kwargs: dict[str, Any] | None = None) -> Any:
         kwargs, facts = kwargs or {}, _facts(func)
-        self.close_graph()
         while self.unseen:
             self.origins.add_network(*self.unseen.pop(0))
         operands = list(tensors_in([args, kwargs]))
@@ -319,7 +318,10 @@ class Call(TorchDispatchMode):
                 _layer_for(self.origins.of(weight)) for weight in args[1:3]):
             with self:
                 results = lstm_layer(*args, **kwargs)
-            self._results = [(results[0], self.running[-1].name)]
+            if torch.is_grad_enabled() and any(each.requires_grad
+                                               for each in operands):
+                # Its backward pass needs the workspace of the float layer.
+                return (*results[:3], func(*args, **kwargs)[3])
             return results
         if facts.name in OPERATORS:
             result = self._product(func, facts, args, kwargs)

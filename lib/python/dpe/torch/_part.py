@@ -27,7 +27,8 @@ class Part:
     """It keeps its place and its counts when new weights are programmed."""
 
     def __init__(self, device: Device, settings: Settings, weights: Weights,
-                 outputs: range, levels: Levels) -> None:
+                 outputs: range, levels: Levels,
+                 typical: NDArray[Any] | None) -> None:
         self.device = device
         self.settings = settings
         self.outputs = outputs
@@ -37,9 +38,13 @@ class Part:
         self._uploads = np.zeros(COUNTERS, np.int64)
         self._group_rows = weights.group_rows
         self._vectors = self._clipped = 0
+        inputs = None
+        if settings.goal and typical is not None:
+            inputs = typical[..., self._channels].reshape(
+                prod(typical.shape[:-1]) // weights.values.shape[1], -1)
         self._upload(weights, code=settings.stored_code, cell_levels=levels,
                      adc_bits=settings.adc_bits, adc_step=settings.adc_step,
-                     optimize=settings.goal)
+                     optimize=settings.goal, inputs=inputs)
         self._trials = self.matrix._pricing.trials
         info = self.matrix.info
         self.levels = info.cell_levels
@@ -56,7 +61,8 @@ class Part:
         for events in spent:
             self._uploads += counts_of(events)
         return {"adc_bits": bits, "adc_step": _analog.step_for(
-            device, cells, 1 << settings.stored_bits, bits, lowest)}
+            device, cells, 1 << settings.stored_bits, bits, lowest,
+            settings.adc_range)}
 
     def _upload(self, weights: Weights, **setting: Any) -> None:
         settings, cells = self.settings, weights.matrix(self.outputs)

@@ -9,7 +9,9 @@ from __future__ import annotations
 
 import errno
 from dataclasses import dataclass, field, replace
-from typing import Callable, Container, Iterator, Sequence
+from typing import Any, Callable, Container, Iterator, Sequence
+
+from numpy.typing import NDArray
 
 from .._device import Device
 from .._errors import NoSpaceError
@@ -25,11 +27,12 @@ _LONG = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """The weights of one product."""
+    """The weights of one product, and perhaps some of its unfolded inputs."""
 
     name: str
     settings: Settings
     weights: Weights
+    typical: NDArray[Any] | None = None
 
 
 @dataclass
@@ -206,7 +209,7 @@ def _upload(card: _Card, placed: dict[Request, Placement],
                        share.levels(card.geometry, least)):
             with naming(request.name):
                 part = Part(card.device, request.settings, request.weights,
-                            share.outputs, levels)
+                            share.outputs, levels, request.typical)
             placement.parts.append(part)
             if levels != "auto":
                 break

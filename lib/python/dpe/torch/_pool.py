@@ -45,8 +45,8 @@ def _advance(device: Device, seconds: int) -> None:
 
 
 def _requests(products: list[Product]) -> list[Request]:
-    return [Request(product.name, product.settings, product.weights)
-            for product in products]
+    return [Request(product.name, product.settings, product.weights,
+                    product.typical) for product in products]
 
 
 class Pool:
@@ -67,7 +67,8 @@ class Pool:
         # Calls of the whole network, and outermost calls of any part of it.
         self.passes = self.calls = 0
         self.quiet = False
-        self._warned: set[str] = set()
+        # The first warning on each subject, even if it is quiet.
+        self.warnings: dict[str, Warning] = {}
         # The weights on the CPU that the user has been told of.
         self.named = set(named)
         self.lock = threading.RLock()
@@ -88,9 +89,10 @@ class Pool:
         return products
 
     def warn_once(self, subject: str, warning: Warning) -> None:
-        if not self.quiet and subject not in self._warned:
-            warn(warning)
-            self._warned.add(subject)
+        if subject not in self.warnings:
+            if not self.quiet:
+                warn(warning)
+            self.warnings[subject] = warning
 
     def warn_of_digital(self, names: list[str]) -> None:
         new = [name for name in names if name not in self.named]

@@ -17,6 +17,7 @@ from ._part import Part
 from ._placement import Placement
 from ._pool import Pool, clock
 from ._quantize import as_reals, quantize
+from ._scales import Scales
 from ._settings import Settings, naming, title
 from ._warnings import clipping
 from ._weights import Weights
@@ -48,16 +49,27 @@ class Product:
     idle = False
     # How many layers have it, more than one if their weights are tied.
     sharers = 0
+    # The name of its weight in its layer.
+    weight_name = ""
+    # Unfolded inputs for the trials of code="auto", if there are any yet.
+    typical: NDArray[Any] | None = None
 
     def __init__(self, name: str, settings: Settings, pool: Pool,
-                 weight: torch.Tensor, groups: int) -> None:
+                 weight: torch.Tensor, groups: int, weight_name: str) -> None:
         self.name = name
         self.settings = settings
         self.pool = pool
+        self.weight_name = weight_name
         with naming(name):
-            self.weights = Weights.round(weight, groups, settings)
+            self.weights = self._rounded(weight, groups)
         self._start()
         self._remember(weight, groups)
+
+    def _rounded(self, weight: torch.Tensor, groups: int) -> Weights:
+        settings = self.settings
+        return Weights.round(weight, groups, settings, Scales.pick(
+            settings.weight_scales, settings.channel_scales, self.weight_name,
+            weight, groups))
 
     def _start(self) -> None:
         self.parts: list[Part] = []
@@ -72,7 +84,8 @@ class Product:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (
-            "name", "settings", "pool", "weights", "idle", "sharers")}
+            "name", "settings", "pool", "weights", "idle", "sharers",
+            "weight_name")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -106,8 +119,7 @@ class Product:
     def follow(self, weight: torch.Tensor, groups: int) -> None:
         """Take another weight, and program it if its integers differ."""
         with naming(self.name):
-            old, new = self.weights, Weights.round(weight, groups,
-                                                   self.settings)
+            old, new = self.weights, self._rounded(weight, groups)
             self.weights, self._seen = new, None
             if (old.values.shape, old.groups) != (new.values.shape, groups):
                 self.release(self.idle)
@@ -147,11 +159,16 @@ class Product:
                 self.pool.warn_once("clipped", clipping(title(self.name),
                                                         part.clipped))
 
+    def round_inputs(self, samples: torch.Tensor
+                     ) -> tuple[NDArray[Any], NDArray[Any]]:
+        return quantize(self.weights.balanced(samples),
+                        self.settings.input_bits, "input",
+                        clip=self.settings.input_clip)
+
     def _run(self, samples: torch.Tensor, window: Window,
              bias: torch.Tensor | None, output: torch.Tensor,
              piece: int) -> None:
-        values, scales = quantize(as_reals(samples), self.settings.input_bits,
-                                  "input")
+        values, scales = self.round_inputs(samples)
         direct = output.dtype in (torch.float32, torch.float64)
         sums = (output.numpy() if direct
                 else np.empty(output.shape, scales.dtype))

@@ -8,7 +8,7 @@ from typing import Any, Callable, Iterator
 
 
 @contextmanager
-def progress_bar(shown: bool, total: int, delay: float = 0,
+def progress_bar(shown: bool, total: int | None, delay: float = 0,
                  **options: Any) -> Iterator[Callable[[int], object]]:
     """Yield a function that takes the steps done since its last call.
 

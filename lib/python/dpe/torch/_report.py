@@ -47,6 +47,7 @@ class LayerReport(Usage):
     cramped: bool = False
     adc_bits: tuple[int, ...] = ()
     adc_step: tuple[float, ...] = ()
+    error: float | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,9 +95,14 @@ def _table(report: NetworkReport) -> list[str]:
               listed(layer.adc_bits), *figures(layer)]
              for name, layer in report.layers.items()]
     rows.append(["total", "", "", "", "", *figures(report.total)])
+    errors = [layer.error for layer in report.layers.values()]
+    if any(error is not None for error in errors):
+        shown = ("-" if error is None else f"{error:.2%}" for error in errors)
+        rows = [[*row, text] for row, text in zip(rows, ["error", *shown, ""])]
     widths = [max(map(len, column)) for column in zip(*rows)]
     return ["  ".join([row[0].ljust(widths[0]),
-                       *map(str.rjust, row[1:], widths[1:])]) for row in rows]
+                       *map(str.rjust, row[1:], widths[1:])]).rstrip()
+            for row in rows]
 
 
 def _share(share: float | None) -> str:
@@ -184,6 +190,7 @@ def _measure(layer: State, users: dict[Product, list[State]],
         adc_step=tuple(sorted({part.adc_step for part in parts})),
         devices=tuple(device.spec for device in dict.fromkeys(
             part.device for part in parts)),
+        error=layer.distance.value if settings.errors else None,
         cramped=any(product.cramped for product in layer.slots))
     return LayerReport(*events.tolist(), **members)
 

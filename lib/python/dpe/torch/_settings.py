@@ -5,15 +5,22 @@ from __future__ import annotations
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from numbers import Real
 from typing import Any, Iterable, Iterator, Literal, Mapping, Union
 
 from .._device import check_adc, check_goal
 from .._errors import Error, refusal
 from .._libdpe import in_range
+from ._scales import ByWeight, by_weight
 
 MODES = ("exact", "reference", "unprotected", "analog")
-PER_LAYER = ("weight_bits", "input_bits", "code", "cell_levels", "strict",
-             "adc_bits", "adc_step", "optimize")
+ROUNDINGS = ("nearest", "feedback")
+# The options that decide a layer's integers, and those for its device.
+NUMERIC = ("weight_bits", "input_bits", "rounding", "weight_clip",
+           "input_clip", "weight_scales", "channel_scales")
+PHYSICAL = ("code", "cell_levels", "strict", "adc_bits", "adc_step",
+            "adc_range", "optimize")
+PER_LAYER = (*NUMERIC, *PHYSICAL, "errors")
 
 Levels = Union[int, Literal["auto"]]
 
@@ -31,6 +38,13 @@ class Settings:
     adc_bits: int | None = None
     adc_step: float | None = None
     optimize: str = "energy"
+    adc_range: float = 1
+    rounding: str = "nearest"
+    weight_clip: float = 1
+    input_clip: float = 1
+    weight_scales: ByWeight | None = None
+    channel_scales: ByWeight | None = None
+    errors: bool = False
 
     def __post_init__(self) -> None:
         if self.mode not in MODES:
@@ -47,6 +61,16 @@ class Settings:
                           "number nor 'auto'")
         check_adc(self.adc_bits, self.adc_step)
         check_goal(self.optimize)
+        if self.rounding not in ROUNDINGS:
+            raise refusal(f"rounding={self.rounding!r} is none of "
+                          + ", ".join(ROUNDINGS))
+        for name in "adc_range", "weight_clip", "input_clip":
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not 1e-3 <= float(value) <= 1:
+                raise refusal(f"{name}={value!r} is not from 0.001 to 1")
+        for name in "weight_scales", "channel_scales":
+            object.__setattr__(self, name,
+                               by_weight(name, getattr(self, name)))
 
     @property
     def protected(self) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Iterable, NamedTuple
 
 from torch import Tensor, nn
 
+from ._operands import Distance
 from ._pool import Pool
 from ._product import Product, flipped
 from ._settings import Settings
@@ -62,6 +63,7 @@ class State:
         # Multiply-adds: of its products, and of each weight on the CPU.
         self.on_array = 0
         self.on_cpu: Counter[str] = Counter()
+        self.distance = Distance()
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "vectors": None, "slots": {
@@ -136,7 +138,8 @@ class State:
                 bool(state.slots.get(old)) for state in peers):
             old.follow(matrix, groups)
             return old
-        product = Product(self.name, self.settings, self.pool, matrix, groups)
+        product = Product(self.name, self.settings, self.pool, matrix, groups,
+                          slot.weight)
         if old:
             self._leave(old)
         return self._take(product, slot)

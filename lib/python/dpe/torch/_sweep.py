@@ -5,10 +5,9 @@ from __future__ import annotations
 import itertools
 import os
 import warnings
-from concurrent.futures import Executor, as_completed
-from contextlib import contextmanager
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass, fields
-from typing import Any, Callable, Dict, Iterable, Iterator, Mapping, Sequence
+from typing import Any, Callable, Dict, Iterable, Mapping, Sequence
 
 import numpy as np
 import torch
@@ -20,12 +19,15 @@ from .._device import Device
 from .._errors import Error, refusal
 from ._calls import NOTHING_RAN
 from ._convert import check_age, convert_with, release
-from ._devices import (Source, Targets, lacks, simulated, sources, spec_of,
-                       with_option)
+from ._devices import Source, Targets, simulated, sources, spec_of, with_option
+from ._plan import UNLESS_PLANNED, read_plan
 from ._progress import progress_bar
 from ._report import Usage, report
 from ._settings import Settings
+from ._state import states
+from ._study import batches_of
 from ._warnings import clipping, cramped, on_the_cpu, trouble
+from ._workers import check_executor, for_workers, one_thread, run_all
 
 Row = Dict[str, Any]
 Score = Callable[[Any, Tensor], Tensor]
@@ -47,20 +49,6 @@ def _top_1(outputs: Tensor, labels: Tensor) -> Tensor:
                       f"shape {tuple(labels.shape)} are not scores and "
                       "classes; pass a score function")
     return guesses == labels
-
-
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """PyTorch's sums then round alike everywhere, and workers share cores.
-
-    It also keeps a forked worker away from its parent's OpenMP threads.
-    """
-    threads = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(threads)
 
 
 @dataclass(frozen=True)
@@ -87,7 +75,7 @@ class _Trial:
              *_OUTCOMES, "error"])
         net = None
         try:
-            with _one_thread(), torch.no_grad():
+            with one_thread(), torch.no_grad():
                 # A worker's warnings would be lost; sweep() reads the rows.
                 net = convert_with(self.model, devices, mode=mode, age=age,
                                    **self.options).eval()
@@ -139,34 +127,6 @@ def _seeded(devices: list[Source], seed: int | None) -> list[Source]:
             for index, device in enumerate(devices)]
 
 
-def _on_one_thread(devices: list[Source]) -> list[Source]:
-    """An executor's workers have the cores between them."""
-    return [with_option(device, "threads", 1)
-            if isinstance(device, str) and lacks(device, "threads") else device
-            for device in devices]
-
-
-def _run_all(trial: _Trial, points: list[tuple[list[Source], str, int]],
-             executor: Executor | None,
-             done: Callable[[int], object]) -> list[Row]:
-    if executor is None:
-        rows = []
-        for point in points:
-            rows.append(trial.run(*point))
-            done(1)
-        return rows
-    futures = [executor.submit(trial.run, _on_one_thread(cards), mode, age)
-               for cards, mode, age in points]
-    try:
-        for future in as_completed(futures):
-            future.result()
-            done(1)
-    finally:
-        for future in futures:
-            future.cancel()
-    return [future.result() for future in futures]
-
-
 def _warn(rows: list[Row], digital: list[str]) -> None:
     """Say what the runs would have, and take their notes out of the rows."""
     digital = [*digital, *(name for row in rows
@@ -194,7 +154,7 @@ def _warn(rows: list[Row], digital: list[str]) -> None:
 
 
 def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
-          modes: str | Iterable[str] = "exact",
+          modes: str | Iterable[str] = UNLESS_PLANNED,
           seeds: Iterable[int] | None = None, *,
           ages: Iterable[int] | None = None,
           executor: Executor | None = None, progress: bool = True,
@@ -218,14 +178,17 @@ def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
     cards_of = [*map(sources, devices)]
     if "age" in options and ages is not None:
         raise refusal("give age= or ages=, not both")
+    if isinstance(modes, str):
+        modes = [read_plan(options.get("plan"), modes)[0]]
     grid = list(itertools.product(
-        cards_of, [modes] if isinstance(modes, str) else modes,
+        cards_of, modes,
         [check_age(age, itertools.chain(*cards_of)) for age in (
             [options.pop("age", None)] if ages is None else ages)],
         [None] if seeds is None else seeds))
-    if executor is not None and not isinstance(executor, Executor):
-        raise TypeError("the executor must be a concurrent.futures.Executor; "
-                        "for Dask, pass client.get_executor()")
+    check_executor(executor)
+    # Each run calibrates, so a generator must not be used up by the first.
+    if options.get("calibration") is not None:
+        options["calibration"] = batches_of(options["calibration"])
 
     # Mistakes are raised now, and not recorded for every run.
     trial = _Trial(model, _batches(data, batch_size), score, table, options)
@@ -249,15 +212,18 @@ def sweep(model: nn.Module, data: Any, devices: Targets | Iterable[Targets],
     # No device, age or seed changes the reference, so one run serves for all.
     keys = [-1 if point[1] == "reference" else index
             for index, point in enumerate(grid)]
-    points = {key: (_seeded(cards, seed), mode, age)
+    points = {key: (for_workers(_seeded(cards, seed), executor), mode, age)
               for key, (cards, mode, age, seed) in zip(keys, grid)}
-    with _one_thread(), progress_bar(progress, len(points), desc="sweep",
-                                     unit="run") as done:
-        results = dict(zip(points, _run_all(trial, list(points.values()),
-                                            executor, done)))
+    with one_thread(), progress_bar(progress, len(points), desc="sweep",
+                                    unit="run") as done:
+        results = dict(zip(points, run_all(trial.run, list(points.values()),
+                                           executor, done)))
     samples = sum(len(labels) for _, labels in trial.batches)
     rows = [{"device": " ".join(map(spec_of, cards)), "mode": mode, "age": age,
              "seed": seed, "samples": samples, **results[key]}
             for key, (cards, mode, age, seed) in zip(keys, grid)]
     _warn(rows, found.digital)
+    for pool in {state.pool for state in states(net).values()}:
+        if "rounding" in pool.warnings:
+            warnings.warn(pool.warnings["rounding"], stacklevel=2)
     return rows

@@ -19,6 +19,10 @@ class LayoutWarning(UserWarning):
     """Lack of tiles forced a layout that may need many more reads."""
 
 
+class RoundingWarning(UserWarning):
+    """Rounding ruins a layer's input, or tune() could not meet its error."""
+
+
 def warn(warning: Warning) -> None:
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get(

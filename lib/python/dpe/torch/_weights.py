@@ -12,29 +12,54 @@ import torch
 from numpy.typing import NDArray
 
 from ._quantize import as_reals, quantize
+from ._rounding import to_scales, with_feedback
+from ._scales import Scales
 from ._settings import Settings
 from ._window import Window
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """values[output, tap, channel of its group] * scales[output]."""
+    """values[output, tap, channel of its group] * scales[output].
+
+    With channel_scales, each channel's weights were multiplied by its scale,
+    so its inputs must be divided by it.
+    """
 
     values: NDArray[Any]
     scales: NDArray[Any]
     groups: int
+    channel_scales: NDArray[Any] | None = None
 
     @staticmethod
-    def round(tensor: torch.Tensor, groups: int,
-              settings: Settings) -> Weights:
+    def round(tensor: torch.Tensor, groups: int, settings: Settings,
+              given: Scales) -> Weights:
         reals = as_reals(tensor).reshape(*tensor.shape[:2], -1)
+        moved = given.channels
+        if moved is not None:
+            moved = moved.astype(reals.dtype)
+            reals = (reals.reshape(groups, -1, *reals.shape[1:])
+                     * moved.reshape(groups, 1, -1, 1)).reshape(reals.shape)
         # A matrix is signed or unsigned as a whole. Analog weights must span
         # the cells' range, or small whole ones would drown in the noise.
         values, scales = quantize(
             reals, settings.weight_bits, "weight",
             unsigned=not settings.analog and reals.min() >= 0,
-            keep_whole=not settings.analog)
-        return Weights(values.transpose(0, 2, 1), scales, groups)
+            keep_whole=not settings.analog, clip=settings.weight_clip)
+        if given.outputs is not None:
+            values, scales = to_scales(reals, given.outputs,
+                                       settings.weight_bits, settings.analog)
+        elif settings.rounding == "feedback":
+            values, scales = with_feedback(reals, values, scales)
+        return Weights(values.transpose(0, 2, 1), scales, groups, moved)
+
+    def balanced(self, samples: torch.Tensor) -> NDArray[Any]:
+        """Inputs of shape (sample, channel, *size), ready to be rounded."""
+        reals = as_reals(samples)
+        if self.channel_scales is not None:
+            reals = reals / self.channel_scales.astype(reals.dtype).reshape(
+                -1, *[1] * (reals.ndim - 2))
+        return reals
 
     @property
     def group_rows(self) -> int:
@@ -74,7 +99,8 @@ class Weights:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Without the doubles."""
-        return Weights, (self.values, self.scales, self.groups)
+        return Weights, (self.values, self.scales, self.groups,
+                         self.channel_scales)
 
     def multiply(self, samples: NDArray[Any], window: Window) -> NDArray[Any]:
         """The product by PyTorch, which shares nothing with the array's.
