@@ -21,7 +21,7 @@ CFLAGS ?= -O2 -g
 SANITIZERS := $(if $(filter thread,$(SAN)),thread,address,undefined)
 SANITIZE := $(if $(SAN),-fsanitize=$(SANITIZERS) -fno-sanitize-recover=all \
 	-fno-omit-frame-pointer)
-DPE_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Ilib \
+DPE_CPPFLAGS := -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude -Ilib -Itools \
 	-DDPE_VERSION='"$(VERSION)"'
 # A newer compiler's new warning must not stop a user's build; CI sets WERROR=1.
 DPE_CFLAGS := -std=gnu11 -fPIC -fno-semantic-interposition -pthread -Wall \

@@ -4,9 +4,11 @@ DPECTL := $(B)/bin/dpectl
 GENDOC := $(B)/tools/gendoc
 DPECTL_MAIN := $(B)/obj/tools/dpectl/main.o
 DPECTL_A := $(B)/obj/tools/dpectl/commands.a
+DPECTL_OBJS := $(filter-out $(B)/obj/tools/dpectl/doc/%,\
+	$(call objects,tools/dpectl/*.c tools/dpectl/*/*.c))
 DPECTL_LIBS := $(LIBDPE_LIBS) -lcsv -lkmod
 
-$(DPECTL_A): $(filter-out $(DPECTL_MAIN),$(call objects,tools/dpectl/*.c))
+$(DPECTL_A): $(filter-out $(DPECTL_MAIN),$(DPECTL_OBJS))
 	@rm -f $@
 	$(Q)$(AR) rcs $@ $^
 

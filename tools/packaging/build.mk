@@ -21,7 +21,7 @@ COMPLETION = $(DATADIR)/bash-completion/completions/dpectl
 
 # Name the missing packages before the compiler trips over the first of them.
 $(LIBDPE_OBJS): | $(B)/have/libdpe
-$(call objects,tools/dpectl/*.c): | $(B)/have/dpectl
+$(DPECTL_OBJS): | $(B)/have/dpectl
 LIBDPE_NEEDS := archive.h:libarchive-dev json-c/json.h:libjson-c-dev \
 	csv.h:libcsv-dev zlib.h:zlib1g-dev
 $(B)/have/libdpe: NEEDS := $(LIBDPE_NEEDS)
