@@ -7,8 +7,9 @@ SONAME := libdpe.so.1
 LIBDPE_A := $(B)/lib/libdpe.a
 LIBDPE_SO := $(B)/lib/libdpe.so.$(VERSION)
 LIBDPE_MAP := lib/libdpe/libdpe.map
+CROSSBAR_SRCS := lib/crossbar/*.c lib/crossbar/*/*.c
 LIBDPE_OBJS := $(call objects,lib/ecc/*.c lib/engine/*.c lib/engine/*/*.c \
-	lib/text/*.c lib/crossbar/*.c lib/libdpe/*.c lib/libdpe/*/*.c)
+	lib/text/*.c $(CROSSBAR_SRCS) lib/libdpe/*.c lib/libdpe/*/*.c)
 LIBDPE_LIBS := -larchive -ljson-c -lz -lm
 
 # A fused multiply-add would make samples depend on the CPU.

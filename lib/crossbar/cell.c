@@ -2,7 +2,7 @@
 /* Finding a kind of cell, and reading between the lines of its table. */
 #include <math.h>
 
-#include "text.h"
+#include "crossbar/config/refusal.h"
 #include "text/error.h"
 
 /* How much of a path's end a message repeats. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The life of a crossbar, and its three commands. */
-#include "doubts.h"
-#include "wires.h"
+#include "crossbar/config/doubts.h"
+#include "crossbar/physics/wires.h"
 
 void dpe_xbar_use_simd(struct dpe_xbar *xbar, enum dpe_simd simd)
 {

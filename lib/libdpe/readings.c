@@ -6,9 +6,9 @@
 #include <math.h>
 #include <search.h>
 
-#include "crossbar/table.h"
-#include "readings.h"
+#include "crossbar/config/table.h"
 #include "text/notice.h"
+#include "readings.h"
 
 #define MAX_MIB 256
 #define MAX_LINES 10000000

@@ -3,8 +3,8 @@
 #include <errno.h>
 
 #include "libdpe-codec.h"
+#include "no_space.h"
 #include "refusal.h"
-#include "room.h"
 
 static int explain_range(const struct dpe_matrix_create *args, int err)
 {

@@ -10,9 +10,9 @@ FUZZ_CFLAGS := -O1 -g -fsanitize=fuzzer-no-link -fsanitize=float-cast-overflow
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=60 \
 	-malloc_limit_mb=64
 
-$(B)/fuzz_options: $(call objects,lib/crossbar/*.c lib/libdpe/codec_spec.c)
-$(B)/fuzz_cell: $(call objects,lib/crossbar/*.c)
-$(B)/fuzz_readings: $(call objects,lib/crossbar/*.c lib/libdpe/readings.c)
+$(B)/fuzz_options: $(call objects,$(CROSSBAR_SRCS) lib/libdpe/codec_spec.c)
+$(B)/fuzz_cell: $(call objects,$(CROSSBAR_SRCS))
+$(B)/fuzz_readings: $(call objects,$(CROSSBAR_SRCS) lib/libdpe/readings.c)
 $(B)/fuzz_cost: $(call objects,lib/libdpe/cost/table.c lib/libdpe/cost/figures.c)
 $(B)/fuzz_%: $(B)/obj/selftests/fuzz/fuzz_%.o \
 		$(call objects,selftests/fuzz/file.c lib/libdpe/error.c \

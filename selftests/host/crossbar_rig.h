@@ -3,7 +3,7 @@
 #ifndef DPE_CROSSBAR_RIG_H
 #define DPE_CROSSBAR_RIG_H
 
-#include "crossbar/model.h"
+#include "crossbar/physics/model.h"
 #include "unit.h"
 
 /**

@@ -5,7 +5,7 @@
  */
 #include <stdio.h>
 
-#include "crossbar/wires.h"
+#include "crossbar/physics/wires.h"
 #include "crossbar_rig.h"
 
 static struct xbar_kernels watched;

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "crossbar/model.h"
+#include "crossbar/physics/model.h"
 #include "product.h"
 
 #define SIDE 128

@@ -5,7 +5,7 @@
 
 #include <pthread.h>
 
-#include "crew.h"
+#include "read_threads.h"
 
 /* An engine with a crossbar for its hardware. */
 struct dpe_sim_machine {

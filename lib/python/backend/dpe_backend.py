@@ -35,8 +35,8 @@ Provides-Extra: torch
 Requires-Dist: torch>=1.13.0a0; extra == "torch"
 Requires-Dist: tqdm; extra == "torch"
 """.encode()
-SOURCES = ("ecc", "engine", "engine/*", "text", "crossbar", "libdpe",
-           "libdpe/cost", "libdpe/search", "libdpe/sim")
+SOURCES = ("ecc", "engine", "engine/*", "text", "crossbar", "crossbar/*",
+           "libdpe", "libdpe/cost", "libdpe/search", "libdpe/sim")
 CC = shlex.split(os.environ.get("CC") or "cc")
 # A fused multiply-add would make samples depend on the CPU.
 CFLAGS = ["-O2", *shlex.split(os.environ.get("CFLAGS", "")), "-std=gnu11",

@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "text.h"
+#include "crossbar/config/refusal.h"
 #include "wires.h"
 
 /*

@@ -3,7 +3,7 @@
 #ifndef DPE_CROSSBAR_INPUT_H
 #define DPE_CROSSBAR_INPUT_H
 
-#include "model.h"
+#include "crossbar/physics/model.h"
 #include "vector.h"
 
 #define PANEL_VECTORS (XBAR_PANEL / LANES16)

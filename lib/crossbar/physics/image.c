@@ -6,7 +6,7 @@
  */
 #include <math.h>
 
-#include "recipe.h"
+#include "conductance.h"
 #include "wires.h"
 
 /* Below this many rows for each 16-bit sum, wide arithmetic is as fast. */

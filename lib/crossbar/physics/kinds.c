@@ -7,7 +7,7 @@
  */
 #include "dpe_port.h"
 
-#include "cell.h"
+#include "crossbar/cell.h"
 
 static const struct dpe_xbar_point ideal[] = {
 	{ 0, 0, 0, 0, 0 },

@@ -3,9 +3,9 @@
 #include <limits.h>
 #include <math.h>
 
-#include "text.h"
+#include "crossbar/physics/wires.h"
 #include "text/units.h"
-#include "wires.h"
+#include "refusal.h"
 
 /* A cell takes up to 9 bytes once used, and a guest may use them all. */
 #define MAX_CELLS (1ULL << 30)

@@ -3,7 +3,7 @@
 #ifndef DPE_CROSSBAR_TABLE_H
 #define DPE_CROSSBAR_TABLE_H
 
-#include "cell.h"
+#include "crossbar/cell.h"
 #include "text/columns.h"
 
 #define XBAR_MAX_POINTS 65536

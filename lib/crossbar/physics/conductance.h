@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* How a level becomes a conductance, in one tile at one age. */
-#ifndef DPE_CROSSBAR_RECIPE_H
-#define DPE_CROSSBAR_RECIPE_H
+#ifndef DPE_CROSSBAR_CONDUCTANCE_H
+#define DPE_CROSSBAR_CONDUCTANCE_H
 
 #include "model.h"
 
@@ -46,4 +46,4 @@ void dpe_xbar_recipe_make(struct xbar_recipe *recipe,
 			  const struct dpe_xbar_config *config,
 			  const struct xbar_moment *moment, double sigma);
 
-#endif /* DPE_CROSSBAR_RECIPE_H */
+#endif /* DPE_CROSSBAR_CONDUCTANCE_H */

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
-#ifndef DPE_ROOM_H
-#define DPE_ROOM_H
+#ifndef DPE_NO_SPACE_H
+#define DPE_NO_SPACE_H
 
 #include "device.h"
 
@@ -11,4 +11,4 @@
 int dpe_explain_room(const struct dpe_device *device,
 		     const struct dpe_matrix_create *args, int64_t needed);
 
-#endif /* DPE_ROOM_H */
+#endif /* DPE_NO_SPACE_H */

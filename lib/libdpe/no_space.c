@@ -6,7 +6,7 @@
 
 #include "dpe_hw.h"
 #include "libdpe-codec.h"
-#include "room.h"
+#include "no_space.h"
 
 /**
  * struct ways - the ways out that have been found

@@ -13,8 +13,8 @@
  * Functions that take @vectors are inlined where that is a constant, so their
  * loops unroll and their arrays become registers.
  */
-#include "march.h"
-#include "wide.h"
+#include "read_32_bit.h"
+#include "wire_loops.h"
 
 #define STRIP_VECTORS (STRIP_PANELS * PANEL_VECTORS)
 /* The default tile's height, for which the loop over words is unrolled. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <math.h>
 
-#include "recipe.h"
+#include "conductance.h"
 
 /* With this, the variances of 128 rows add up in 16 bits. */
 #define MIN_VARIANCE_TOP 511

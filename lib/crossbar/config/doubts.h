@@ -3,7 +3,7 @@
 #ifndef DPE_CROSSBAR_DOUBTS_H
 #define DPE_CROSSBAR_DOUBTS_H
 
-#include "crossbar.h"
+#include "crossbar/crossbar.h"
 
 /* With @assumed, the file left the unit of some conductance to us. */
 void dpe_xbar_doubt_table(const struct dpe_xbar_cell *cell, bool assumed);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /* The reads of a simulated device's slots, and the threads that help make them. */
-#ifndef DPE_SIM_CREW_H
-#define DPE_SIM_CREW_H
+#ifndef DPE_SIM_READ_THREADS_H
+#define DPE_SIM_READ_THREADS_H
 
 #include <stdatomic.h>
 
@@ -51,4 +51,4 @@ void dpe_sim_crew_free(struct dpe_sim_crew *crew);
 void dpe_sim_crew_start(struct dpe_sim_crew *crew, u32 slot);
 void dpe_sim_crew_finish(struct dpe_sim_crew *crew, u32 slot);
 
-#endif /* DPE_SIM_CREW_H */
+#endif /* DPE_SIM_READ_THREADS_H */

@@ -2,7 +2,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "text.h"
+#include "refusal.h"
 
 void dpe_xbar_explain(struct dpe_xbar_error *error, const char *format, ...)
 {

@@ -3,8 +3,8 @@
  * Part of kernels.h: reads of an image with 32-bit cells. Sums that may not fit
  * in 32 bits are still whole numbers below 2^51, so doubles hold them exactly.
  */
-#ifndef DPE_CROSSBAR_WIDE_H
-#define DPE_CROSSBAR_WIDE_H
+#ifndef DPE_CROSSBAR_READ_32_BIT_H
+#define DPE_CROSSBAR_READ_32_BIT_H
 
 #include "converter.h"
 
@@ -151,4 +151,4 @@ static TARGET void read_medium(const struct dpe_xbar *xbar,
 	       (stride - job->cols) * sizeof(*job->samples));
 }
 
-#endif /* DPE_CROSSBAR_WIDE_H */
+#endif /* DPE_CROSSBAR_READ_32_BIT_H */

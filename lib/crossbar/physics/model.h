@@ -17,7 +17,7 @@
 #include "dpe_hw.h"
 #include "dpe_port.h"
 
-#include "crossbar.h"
+#include "crossbar/crossbar.h"
 #include "random.h"
 
 /*

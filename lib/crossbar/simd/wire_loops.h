@@ -3,13 +3,13 @@
  * Part of kernels.h: the inner loops of wires.h. Each lane of a vector is a
  * solution of its own, so the vectors' width changes no result.
  */
-#ifndef DPE_CROSSBAR_MARCH_H
-#define DPE_CROSSBAR_MARCH_H
+#ifndef DPE_CROSSBAR_WIRE_LOOPS_H
+#define DPE_CROSSBAR_WIRE_LOOPS_H
 
 #include <math.h>
 
+#include "crossbar/physics/wires.h"
 #include "vector.h"
-#include "wires.h"
 
 #define BLOCK_VECTORS (WIRES_BLOCK / LANES64)
 /* As many sums as stay in registers on every CPU. */
@@ -197,4 +197,4 @@ static void invert(const struct xbar_wires *wires, u32 first)
 	}
 }
 
-#endif /* DPE_CROSSBAR_MARCH_H */
+#endif /* DPE_CROSSBAR_WIRE_LOOPS_H */

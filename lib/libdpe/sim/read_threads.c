@@ -10,8 +10,8 @@
 #include <signal.h>
 #include <time.h>
 
-#include "crew.h"
 #include "libdpe/fork.h"
+#include "read_threads.h"
 
 /* The reads that a thread takes at a time: some microseconds. */
 #define PIECE 128
