@@ -8,7 +8,7 @@
 #include "file.h"
 
 /* A DPE_RUN whose current step has @count vectors, from number @first. */
-struct dpe_batch {
+struct dpe_run_progress {
 	struct dpe_run *args;
 	struct dpe_eng_job *job;
 	u64 first;
@@ -26,12 +26,12 @@ static bool dpe_array_ok(u64 address, u64 count, size_t size)
 
 static int dpe_batch_step(void *data)
 {
-	struct dpe_batch *batch = data;
+	struct dpe_run_progress *batch = data;
 
 	return dpe_eng_job_step(batch->job, batch->count);
 }
 
-static int dpe_batch_fetch(const struct dpe_batch *batch)
+static int dpe_batch_fetch(const struct dpe_run_progress *batch)
 {
 	const struct dpe_eng_job *job = batch->job;
 
@@ -40,7 +40,7 @@ static int dpe_batch_fetch(const struct dpe_batch *batch)
 			   batch->count * job->input_size);
 }
 
-static int dpe_batch_deliver(const struct dpe_batch *batch)
+static int dpe_batch_deliver(const struct dpe_run_progress *batch)
 {
 	const struct dpe_eng_job *job = batch->job;
 	const struct dpe_run *args = batch->args;
@@ -54,7 +54,8 @@ static int dpe_batch_deliver(const struct dpe_batch *batch)
 			    batch->count);
 }
 
-static int dpe_batch_advance(struct dpe_caller *caller, struct dpe_batch *batch)
+static int dpe_batch_advance(struct dpe_caller *caller,
+			     struct dpe_run_progress *batch)
 {
 	struct dpe_counters before = batch->args->out_counters;
 	int err;
@@ -81,7 +82,8 @@ static int dpe_batch_advance(struct dpe_caller *caller, struct dpe_batch *batch)
 	return err;
 }
 
-static int dpe_batch_run(struct dpe_caller *caller, struct dpe_batch *batch)
+static int dpe_batch_run(struct dpe_caller *caller,
+			 struct dpe_run_progress *batch)
 {
 	const struct dpe_eng_job *job = batch->job;
 	const struct dpe_run *args = batch->args;
@@ -109,7 +111,7 @@ static int dpe_batch_run(struct dpe_caller *caller, struct dpe_batch *batch)
 
 int dpe_ioctl_run(struct dpe_call *call)
 {
-	struct dpe_batch batch = { .args = &call->args.run };
+	struct dpe_run_progress batch = { .args = &call->args.run };
 	int err;
 
 	err = dpe_eng_job_create(call->matrix->eng, batch.args, &batch.job);

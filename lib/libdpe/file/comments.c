@@ -116,8 +116,8 @@ static bool has_cells(const struct dpe_fields *fields, size_t first)
 	return true;
 }
 
-static enum dpe_comment_kind judge_unlabelled(const struct dpe_layout *layout,
-					      const char *first, bool above)
+static enum dpe_comment_kind judge_unlabelled(
+	const struct dpe_text_layout *layout, const char *first, bool above)
 {
 	bool separated = layout->delimiter != DPE_BLANKS;
 	size_t size = strlen(first);
@@ -137,7 +137,7 @@ static enum dpe_comment_kind judge_unlabelled(const struct dpe_layout *layout,
 	return DPE_COMMENT_PLAIN;
 }
 
-static bool is_label(const struct dpe_layout *layout, const char *first,
+static bool is_label(const struct dpe_text_layout *layout, const char *first,
 		     bool above)
 {
 	char after_mark = first[dpe_comment_mark(first)];
@@ -151,7 +151,7 @@ static bool is_label(const struct dpe_layout *layout, const char *first,
 	return after_mark || layout->delimiter != DPE_BLANKS;
 }
 
-enum dpe_comment_kind dpe_judge_comment(const struct dpe_layout *layout,
+enum dpe_comment_kind dpe_judge_comment(const struct dpe_text_layout *layout,
 					const struct dpe_fields *fields,
 					bool above)
 {

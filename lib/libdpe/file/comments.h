@@ -22,7 +22,7 @@ enum dpe_comment_kind {
 };
 
 /* What a line with a comment mark is. It may lie @above the first plain row. */
-enum dpe_comment_kind dpe_judge_comment(const struct dpe_layout *layout,
+enum dpe_comment_kind dpe_judge_comment(const struct dpe_text_layout *layout,
 					const struct dpe_fields *fields,
 					bool above);
 

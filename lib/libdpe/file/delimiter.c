@@ -74,7 +74,8 @@ static bool has_one_column(const struct dpe_record *records, size_t count)
 	return shown;
 }
 
-int dpe_find_delimiter(struct dpe_layout *layout, struct dpe_fields *fields,
+int dpe_find_delimiter(struct dpe_text_layout *layout,
+		       struct dpe_fields *fields,
 		       const struct dpe_record *records, size_t count)
 {
 	int best = (unsigned char)layout->delimiter;

@@ -198,7 +198,7 @@ static size_t index_columns(const struct dpe_table *table, size_t first)
 static int find_data(struct dpe_table *table, const struct dpe_record *records,
 		     size_t count)
 {
-	struct dpe_layout *layout = table->layout;
+	struct dpe_text_layout *layout = table->layout;
 	const struct dpe_outline *data;
 	size_t first = 0, index;
 
@@ -233,7 +233,7 @@ static int find_data(struct dpe_table *table, const struct dpe_record *records,
 }
 
 /* Look ahead for a number such as 0,5 that shows what 1,234 means. */
-static int find_mark(struct dpe_layout *layout, struct dpe_fields *fields,
+static int find_mark(struct dpe_text_layout *layout, struct dpe_fields *fields,
 		     const struct dpe_record *records, size_t count)
 {
 	/* Spreadsheets that write semicolons or tabs can group with points. */
@@ -260,7 +260,7 @@ static int find_mark(struct dpe_layout *layout, struct dpe_fields *fields,
 	return 0;
 }
 
-int dpe_find_layout(struct dpe_layout *layout, struct dpe_fields *fields,
+int dpe_find_layout(struct dpe_text_layout *layout, struct dpe_fields *fields,
 		    const struct dpe_record *records, size_t count,
 		    struct dpe_source *source)
 {

@@ -14,7 +14,7 @@ struct dpe_record {
 };
 
 /**
- * struct dpe_layout - how a table is written
+ * struct dpe_text_layout - how a table is written
  * @delimiter: between fields; 0 until known
  * @mark: the decimal mark; 0 until a number has shown it
  * @points_may_group: without @mark, 1.234 cannot be taken for a fraction
@@ -27,7 +27,7 @@ struct dpe_record {
  * @labels: fields to skip at the start of each record
  * @width: fields in each record, with those
  */
-struct dpe_layout {
+struct dpe_text_layout {
 	char delimiter;
 	char mark;
 	bool points_may_group;
@@ -42,11 +42,12 @@ struct dpe_layout {
 };
 
 /* Set the delimiter unless it is set. @count is at least 1. */
-int dpe_find_delimiter(struct dpe_layout *layout, struct dpe_fields *fields,
+int dpe_find_delimiter(struct dpe_text_layout *layout,
+		       struct dpe_fields *fields,
 		       const struct dpe_record *records, size_t count);
 
 /* Set the rest, and announce what is to be skipped. */
-int dpe_find_layout(struct dpe_layout *layout, struct dpe_fields *fields,
+int dpe_find_layout(struct dpe_text_layout *layout, struct dpe_fields *fields,
 		    const struct dpe_record *records, size_t count,
 		    struct dpe_source *source);
 

@@ -97,7 +97,7 @@ static void doubt_commas(const struct dpe_table *table, size_t first)
 static const struct dpe_outline *misfit(const struct dpe_table *table,
 					size_t first)
 {
-	const struct dpe_layout *layout = table->layout;
+	const struct dpe_text_layout *layout = table->layout;
 
 	for (size_t i = 0; i < first; i++)
 		if (table->rows[i].count == layout->width ||

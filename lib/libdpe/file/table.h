@@ -30,7 +30,7 @@ struct dpe_outline {
 
 struct dpe_table {
 	struct dpe_source *source;
-	struct dpe_layout *layout;
+	struct dpe_text_layout *layout;
 	const struct dpe_record *records;
 	struct dpe_outline *rows; /* of the records that are not empty */
 	size_t count;

@@ -14,7 +14,7 @@ _Static_assert(DPE_MAX_COLUMNS == DPE_FILE_MAX_COLS, "one limit on columns");
 struct text {
 	struct dpe_records records;
 	struct dpe_fields fields;
-	struct dpe_layout layout;
+	struct dpe_text_layout layout;
 	uint64_t first_line;
 	uint64_t rows;
 	double *row;
@@ -31,7 +31,7 @@ static int check_mark(struct dpe_source *source, struct text *text, size_t i)
 {
 	const struct dpe_number *number = &text->fields.field[i].number;
 	const char *word = dpe_field_text(&text->fields, i);
-	struct dpe_layout *layout = &text->layout;
+	struct dpe_text_layout *layout = &text->layout;
 
 	if (!layout->mark && !number->maybe_grouped)
 		layout->mark = number->mark;
@@ -105,7 +105,7 @@ static int parse_field(struct dpe_source *source, struct text *text, size_t i,
 
 static int parse_row(struct dpe_source *source, struct text *text)
 {
-	const struct dpe_layout *layout = &text->layout;
+	const struct dpe_text_layout *layout = &text->layout;
 	const struct dpe_fields *fields = &text->fields;
 
 	if (layout->labels &&
@@ -268,7 +268,7 @@ static void text_release(void *state)
 static int find_layout(struct dpe_source *source, struct text *text)
 {
 	struct dpe_records *records = &text->records;
-	struct dpe_layout *layout = &text->layout;
+	struct dpe_text_layout *layout = &text->layout;
 	int err;
 
 	if (!records->ahead_count)
@@ -298,7 +298,7 @@ static int find_layout(struct dpe_source *source, struct text *text)
 static int open_table(struct dpe_source *source, struct text *text)
 {
 	const struct dpe_read_options *options = &source->options;
-	struct dpe_layout *layout = &text->layout;
+	struct dpe_text_layout *layout = &text->layout;
 	int err = find_layout(source, text);
 
 	if (err)
