@@ -5,6 +5,7 @@
 
 #include <linux/uaccess.h>
 
+#include "dpe_ioctls.h"
 #include "driver.h"
 
 /**
@@ -43,25 +44,7 @@ struct dpe_call {
 	struct dpe_matrix *matrix;
 	u32 new_handle;
 	struct dpe_caller caller;
-	union dpe_args {
-		struct {
-			u32 size;
-			u32 flags;
-		} header;
-		struct dpe_device_info device_info;
-		struct dpe_matrix_create matrix_create;
-		struct dpe_matrix_name matrix_name;
-		struct dpe_matrix_open matrix_open;
-		struct dpe_matrix_close matrix_close;
-		struct dpe_matrix_remove matrix_remove;
-		struct dpe_matrix_list matrix_list;
-		struct dpe_matrix_info matrix_info;
-		struct dpe_run run;
-		struct dpe_read_raw read_raw;
-		struct dpe_scrub scrub;
-		struct dpe_tile_info tile_info;
-		struct dpe_inject inject;
-	} args;
+	union dpe_args args;
 };
 
 static inline int dpe_copy_in(void *to, u64 from, size_t size)

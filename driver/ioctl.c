@@ -9,96 +9,79 @@
 #define DPE_MAX_ARGS_SIZE SZ_4K
 
 /**
- * struct dpe_ioctl_desc - one ioctl
+ * struct dpe_ioctl_desc - one ioctl, beside its entry in dpe_args_shapes
  * @handler: does the work, once all of the following has been checked
  * @flags: the flags that it knows
- * @size: bytes in its struct
- * @min_size: bytes in the first version of its struct
  * @handle: offset of the handle to look up for @handler, or 0
- * @reserved: offset of a __u32 that must be zero, or 0
  * @outputs: offset from which the struct is written back, or 0
  * @late_inputs: offset of inputs that were added after the outputs, or 0
  */
 struct dpe_ioctl_desc {
 	int (*handler)(struct dpe_call *call);
 	u32 flags;
-	u16 size;
-	u16 min_size;
 	u16 handle;
-	u16 reserved;
 	u16 outputs;
 	u16 late_inputs;
 };
 
-/* @last is the struct's last member in its first version, and stays so. */
-#define DPE_ARGS(name, last)                                            \
-	.handler = dpe_ioctl_##name, .size = sizeof(struct dpe_##name), \
-	.min_size = offsetofend(struct dpe_##name, last)
-
 static const struct dpe_ioctl_desc dpe_ioctls[] = {
 	[_IOC_NR(DPE_DEVICE_INFO)] = {
-		DPE_ARGS(device_info, out_counters),
+		.handler = dpe_ioctl_device_info,
 		.outputs = offsetof(struct dpe_device_info, out_caps),
 	},
 	[_IOC_NR(DPE_MATRIX_CREATE)] = {
-		DPE_ARGS(matrix_create, out_refusal),
+		.handler = dpe_ioctl_matrix_create,
 		.flags = DPE_CREATE_ENCODED | DPE_CREATE_NO_READBACK | DPE_CREATE_SCALED,
-		.reserved = offsetof(struct dpe_matrix_create, reserved),
 		.outputs = offsetof(struct dpe_matrix_create, out_handle),
 		.late_inputs = offsetof(struct dpe_matrix_create, cell_levels),
 	},
 	[_IOC_NR(DPE_MATRIX_NAME)] = {
-		DPE_ARGS(matrix_name, name),
+		.handler = dpe_ioctl_matrix_name,
 		.flags = DPE_SHARE_USE | DPE_SHARE_REMOVE,
 		.handle = offsetof(struct dpe_matrix_name, handle),
-		.reserved = offsetof(struct dpe_matrix_name, reserved),
 	},
 	[_IOC_NR(DPE_MATRIX_OPEN)] = {
-		DPE_ARGS(matrix_open, reserved),
-		.reserved = offsetof(struct dpe_matrix_open, reserved),
+		.handler = dpe_ioctl_matrix_open,
 		.outputs = offsetof(struct dpe_matrix_open, out_handle),
 	},
 	[_IOC_NR(DPE_MATRIX_CLOSE)] = {
-		DPE_ARGS(matrix_close, reserved),
-		.reserved = offsetof(struct dpe_matrix_close, reserved),
+		.handler = dpe_ioctl_matrix_close,
 	},
 	[_IOC_NR(DPE_MATRIX_REMOVE)] = {
-		DPE_ARGS(matrix_remove, name),
+		.handler = dpe_ioctl_matrix_remove,
 	},
 	[_IOC_NR(DPE_MATRIX_LIST)] = {
-		DPE_ARGS(matrix_list, out_count),
+		.handler = dpe_ioctl_matrix_list,
 		.outputs = offsetof(struct dpe_matrix_list, out_count),
 	},
 	[_IOC_NR(DPE_MATRIX_INFO)] = {
-		DPE_ARGS(matrix_info, out_counters),
+		.handler = dpe_ioctl_matrix_info,
 		.handle = offsetof(struct dpe_matrix_info, handle),
 		.outputs = offsetof(struct dpe_matrix_info, out_blocks),
 	},
 	[_IOC_NR(DPE_RUN)] = {
-		DPE_ARGS(run, out_refusal),
+		.handler = dpe_ioctl_run,
 		.flags = DPE_RUN_NO_RECOVER | DPE_RUN_NO_VERIFY |
 			 DPE_RUN_KEEP_FAILED | DPE_RUN_STRICT,
 		.handle = offsetof(struct dpe_run, handle),
 		.outputs = offsetof(struct dpe_run, out_counters),
 	},
 	[_IOC_NR(DPE_READ_RAW)] = {
-		DPE_ARGS(read_raw, out_refusal),
+		.handler = dpe_ioctl_read_raw,
 		.handle = offsetof(struct dpe_read_raw, handle),
-		.reserved = offsetof(struct dpe_read_raw, reserved),
 		.outputs = offsetof(struct dpe_read_raw, out_refusal),
 	},
 	[_IOC_NR(DPE_SCRUB)] = {
-		DPE_ARGS(scrub, out_counters),
+		.handler = dpe_ioctl_scrub,
 		.handle = offsetof(struct dpe_scrub, handle),
-		.reserved = offsetof(struct dpe_scrub, reserved),
 		.outputs = offsetof(struct dpe_scrub, out_counters),
 	},
 	[_IOC_NR(DPE_TILE_INFO)] = {
-		DPE_ARGS(tile_info, out_shorts),
+		.handler = dpe_ioctl_tile_info,
 		.outputs = offsetof(struct dpe_tile_info, out_corrections),
 	},
 	[_IOC_NR(DPE_INJECT)] = {
-		DPE_ARGS(inject, value),
+		.handler = dpe_ioctl_inject,
 	},
 };
 
@@ -111,27 +94,33 @@ static const struct dpe_ioctl_desc *dpe_ioctl_find(unsigned int cmd)
 	return &dpe_ioctls[array_index_nospec(nr, ARRAY_SIZE(dpe_ioctls))];
 }
 
+static const struct dpe_args_shape *dpe_shape(const struct dpe_ioctl_desc *desc)
+{
+	BUILD_BUG_ON(ARRAY_SIZE(dpe_args_shapes) != ARRAY_SIZE(dpe_ioctls));
+	return &dpe_args_shapes[desc - dpe_ioctls];
+}
+
 static void *dpe_member(struct dpe_call *call, size_t offset)
 {
 	return (char *)&call->args + offset;
 }
 
 static int dpe_read_args(struct dpe_call *call,
-			 const struct dpe_ioctl_desc *desc, void __user *arg)
+			 const struct dpe_args_shape *shape, void __user *arg)
 {
 	u32 size;
 
 	if (get_user(size, (u32 __user *)arg))
 		return -EFAULT;
-	if (size < desc->min_size)
+	if (size < shape->min_size)
 		return -EINVAL;
 	if (size > DPE_MAX_ARGS_SIZE)
 		return -E2BIG;
 
 	/* The size is not read again, so the caller cannot change it under us. */
-	call->args.header.size = min_t(u32, size, desc->size);
+	call->args.header.size = min_t(u32, size, shape->size);
 	return copy_struct_from_user(dpe_member(call, sizeof(size)),
-				     desc->size - sizeof(size),
+				     shape->size - sizeof(size),
 				     arg + sizeof(size), size - sizeof(size));
 }
 
@@ -149,13 +138,14 @@ static int dpe_write_args(struct dpe_call *call,
 static int dpe_dispatch(struct dpe_call *call,
 			const struct dpe_ioctl_desc *desc)
 {
-	const u32 *reserved = dpe_member(call, desc->reserved);
+	const struct dpe_args_shape *shape = dpe_shape(desc);
+	const u32 *reserved = dpe_member(call, shape->reserved);
 	const u32 *handle = dpe_member(call, desc->handle);
-	bool dirty = desc->reserved && *reserved;
+	bool dirty = shape->reserved && *reserved;
 
 	if (desc->outputs)
 		memset(dpe_member(call, desc->outputs), 0,
-		       (desc->late_inputs ?: desc->size) - desc->outputs);
+		       (desc->late_inputs ?: shape->size) - desc->outputs);
 
 	if (dirty || call->args.header.flags & ~desc->flags)
 		return -EINVAL;
@@ -200,7 +190,7 @@ int dpe_call(struct dpe_call *call, unsigned int cmd, void __user *user_args)
 	call->dpe = call->file->dpe;
 	call->caller.dpe = call->dpe;
 	call->caller.usage = &call->file->usage;
-	err = dpe_read_args(call, desc, user_args);
+	err = dpe_read_args(call, dpe_shape(desc), user_args);
 	if (err)
 		return err;
 

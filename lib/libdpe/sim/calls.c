@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The ioctls of a simulated device. Its only caller is libdpe. */
 #include "dpe_hw.h"
+#include "dpe_ioctls.h"
 #include "libdpe/device.h"
 #include "libdpe/fork.h"
 #include "sim.h"
@@ -128,88 +129,46 @@ static int scrub(struct dpe_sim *sim, void *arg)
 	return err;
 }
 
-/**
- * struct sim_call - one ioctl
- * @function: answers it, given a whole struct of the latest version
- * @size: bytes in that struct
- * @min_size: bytes in its first version
- * @reserved: offset of a u32 that must be zero, or 0
- */
-struct sim_call {
-	int (*function)(struct dpe_sim *sim, void *arg);
-	u32 size;
-	u32 min_size;
-	u32 reserved;
+/* Each is given a whole struct of the latest version. */
+static int (*const calls[])(struct dpe_sim *sim, void *arg) = {
+	[_IOC_NR(DPE_DEVICE_INFO)] = device_info,
+	[_IOC_NR(DPE_MATRIX_CREATE)] = dpe_sim_matrix_create,
+	[_IOC_NR(DPE_MATRIX_NAME)] = dpe_sim_matrix_name,
+	[_IOC_NR(DPE_MATRIX_OPEN)] = dpe_sim_matrix_open,
+	[_IOC_NR(DPE_MATRIX_CLOSE)] = dpe_sim_matrix_close,
+	[_IOC_NR(DPE_MATRIX_REMOVE)] = dpe_sim_matrix_remove,
+	[_IOC_NR(DPE_MATRIX_LIST)] = dpe_sim_matrix_list,
+	[_IOC_NR(DPE_MATRIX_INFO)] = matrix_info,
+	[_IOC_NR(DPE_RUN)] = run,
+	[_IOC_NR(DPE_READ_RAW)] = read_raw,
+	[_IOC_NR(DPE_SCRUB)] = scrub,
+	[_IOC_NR(DPE_TILE_INFO)] = tile_info,
+	[_IOC_NR(DPE_INJECT)] = inject,
 };
 
-/* @last is the struct's last member in its first version, and stays so. */
-#define ARGS(name, last)                   \
-	.size = sizeof(struct dpe_##name), \
-	.min_size = DPE_FIRST_SIZE(struct dpe_##name, last)
-#define RESERVED(name) .reserved = offsetof(struct dpe_##name, reserved)
-#define CALL(request, its_function, ...) \
-	[_IOC_NR(request)] = { .function = its_function, __VA_ARGS__ }
-
-static const struct sim_call calls[] = {
-	CALL(DPE_DEVICE_INFO, device_info, ARGS(device_info, out_counters)),
-	CALL(DPE_MATRIX_CREATE, dpe_sim_matrix_create,
-	     ARGS(matrix_create, out_refusal), RESERVED(matrix_create)),
-	CALL(DPE_MATRIX_NAME, dpe_sim_matrix_name, ARGS(matrix_name, name),
-	     RESERVED(matrix_name)),
-	CALL(DPE_MATRIX_OPEN, dpe_sim_matrix_open, ARGS(matrix_open, reserved),
-	     RESERVED(matrix_open)),
-	CALL(DPE_MATRIX_CLOSE, dpe_sim_matrix_close,
-	     ARGS(matrix_close, reserved), RESERVED(matrix_close)),
-	CALL(DPE_MATRIX_REMOVE, dpe_sim_matrix_remove,
-	     ARGS(matrix_remove, name)),
-	CALL(DPE_MATRIX_LIST, dpe_sim_matrix_list,
-	     ARGS(matrix_list, out_count)),
-	CALL(DPE_MATRIX_INFO, matrix_info, ARGS(matrix_info, out_counters)),
-	CALL(DPE_RUN, run, ARGS(run, out_refusal)),
-	CALL(DPE_READ_RAW, read_raw, ARGS(read_raw, out_refusal),
-	     RESERVED(read_raw)),
-	CALL(DPE_SCRUB, scrub, ARGS(scrub, out_counters), RESERVED(scrub)),
-	CALL(DPE_TILE_INFO, tile_info, ARGS(tile_info, out_shorts)),
-	CALL(DPE_INJECT, inject, ARGS(inject, value)),
-};
-
-union sim_args {
-	u32 size;
-	struct dpe_device_info device_info;
-	struct dpe_matrix_create matrix_create;
-	struct dpe_matrix_name matrix_name;
-	struct dpe_matrix_open matrix_open;
-	struct dpe_matrix_close matrix_close;
-	struct dpe_matrix_remove matrix_remove;
-	struct dpe_matrix_list matrix_list;
-	struct dpe_matrix_info matrix_info;
-	struct dpe_run run;
-	struct dpe_read_raw read_raw;
-	struct dpe_scrub scrub;
-	struct dpe_tile_info tile_info;
-	struct dpe_inject inject;
-};
+_Static_assert(ARRAY_SIZE(calls) == ARRAY_SIZE(dpe_args_shapes),
+	       "sim: answers every ioctl");
 
 static int sim_call(void *state, unsigned long request, void *args)
 {
-	const struct sim_call *call = &calls[_IOC_NR(request)];
+	const struct dpe_args_shape *shape = &dpe_args_shapes[_IOC_NR(request)];
+	const size_t first = sizeof(u32);
 	struct dpe_sim *sim = state;
-	union sim_args copy;
+	union dpe_args copy;
 	u8 *bytes = (u8 *)&copy;
 	int err;
 
-	err = dpe_copy_struct(&copy, call->size, call->min_size, args);
+	err = dpe_copy_struct(&copy, shape->size, shape->min_size, args);
 	if (err)
 		return err;
-	if (call->reserved && *(u32 *)(bytes + call->reserved))
+	if (shape->reserved && *(u32 *)(bytes + shape->reserved))
 		return -EINVAL;
 
 	lock(sim);
-	err = call->function(sim, &copy);
+	err = calls[_IOC_NR(request)](sim, &copy);
 	unlock(sim);
 
-	memcpy((u8 *)args + sizeof(copy.size), bytes + sizeof(copy.size),
-	       copy.size - sizeof(copy.size));
+	memcpy((u8 *)args + first, bytes + first, copy.header.size - first);
 	return err;
 }
 
