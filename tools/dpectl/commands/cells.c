@@ -2,11 +2,11 @@
 #include <float.h>
 #include <stdlib.h>
 
-#include "crossbar/crossbar.h"
 #include "dpectl/plot/file.h"
 #include "dpectl/plot/fit.h"
 #include "dpectl/plot/plot.h"
 #include "dpectl/report/report.h"
+#include "libdpe/sim/options.h"
 
 #define MAX_LEVELS 256
 
@@ -175,7 +175,6 @@ static int show_readings(void)
 static int cells(char **args)
 {
 	const struct dpe_xbar_cell *cell;
-	struct dpe_xbar_error error;
 	int status;
 
 	if (readings && (args[0] || option_given("levels")))
@@ -189,8 +188,8 @@ static int cells(char **args)
 		return fail_usage("say which cell to plot, such as pcm");
 	if (!args[0])
 		return list_kinds();
-	if (dpe_xbar_cell_open(args[0], &cell, &error))
-		return fail("%s", error.text);
+	if (dpe_sim_find_cell(args[0], &cell))
+		return fail_libdpe();
 	status = show_cell(cell, NULL);
 	dpe_xbar_cell_free(cell);
 	return status;

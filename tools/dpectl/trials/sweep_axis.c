@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 #include <stdlib.h>
 
-#include "crossbar/crossbar.h"
 #include "dpectl/report/report.h"
+#include "libdpe/sim/options.h"
 #include "sweep_axis.h"
 
 static int add_name(struct varied *varied, const char *name)
@@ -44,7 +44,7 @@ int parse_varied(const char *arg, struct varied *varied)
 			"--vary takes OPTION=VALUES, such as program-sigma=0:0.02:0.005, not '%s'",
 			arg);
 	snprintf(varied->option, sizeof(varied->option), "%.*s", length, arg);
-	varied->by_name = dpe_xbar_option_is_text(varied->option);
+	varied->by_name = dpe_sim_option_is_text(varied->option);
 	if (varied->by_name)
 		return parse_names(arg + length + 1, varied);
 
