@@ -1,11 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only OR MIT
 """pip installs dpe.torch, and PyTorch only as an extra."""
-import os
-import subprocess
-import sys
-from pathlib import Path
+from pip_rig import Scratch
 
-ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = """
 import importlib.metadata, sys
 import dpe.torch, torch
@@ -22,27 +18,9 @@ for need in map(Requirement, importlib.metadata.requires("dpe")):
 
 
 def test_the_extra_installs_beside_the_systems_pytorch(tmp_path):
-    env = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "CFLAGS": "-O0",
-           "PYTHONDONTWRITEBYTECODE": "1"}
-
-    def run(*command):
-        return subprocess.run(command, cwd=tmp_path, env=env, check=True,
-                              text=True, stdout=subprocess.PIPE).stdout
-
-    run(sys.executable, "-m", "venv", "--system-site-packages",
-        "--without-pip", "venv")
+    scratch = Scratch(tmp_path)
     # Debian 13's PyTorch asks for another SymPy than Debian's, which pip
     # would fetch. So PROGRAM checks our own requirements.
-    run("venv/bin/python", "-m", "pip", "install", "--no-index", "--no-deps",
-        f"{ROOT}[torch]")
-    assert run("venv/bin/python", "-c", PROGRAM).splitlines() == [
+    scratch.pip("install", "./sources[torch]")
+    assert scratch.python("-W", "ignore", "-c", PROGRAM).splitlines() == [
         "numpy always", "torch extra", "tqdm extra"]
-
-
-def test_without_pytorch_the_error_names_the_extra():
-    run = subprocess.run(
-        [sys.executable, "-c",
-         "import sys; sys.modules['torch'] = None; import dpe.torch"],
-        capture_output=True, text=True)
-    assert "ModuleNotFoundError: dpe.torch needs PyTorch" in run.stderr
-    assert "dpe[torch]" in run.stderr

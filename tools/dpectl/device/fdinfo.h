@@ -38,7 +38,7 @@ struct usage find_usage(const char *directory, const char *pids);
 /* Return: NULL if @usage lacks the file. */
 const struct file_usage *find_file(const struct usage *usage, uint64_t id);
 
-/* watch.c: report the use by process every @seconds, @count times or for ever. */
+/* stats_watch.c: report the use by process every @seconds, @count times or for ever. */
 int watch_device(struct dpe_device *device, uint32_t seconds, uint32_t count);
 
 #endif /* DPECTL_FDINFO_H */

@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-2.0-only OR MIT
+"""Build the copy of libdpe that the Python package loads through ctypes.
+
+NumPy reads the user's files, so this copy leaves out the readers of matrix
+files and the libraries that they need. A C compiler is then enough.
+"""
+from __future__ import annotations
+
+import os
+import platform
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+from setuptools import Extension, setup  # type: ignore
+from setuptools.command.build_ext import build_ext  # type: ignore
+
+VERSION = Path("VERSION").read_text().strip()
+# A fused multiply-add would make samples depend on the CPU.
+FLAGS = ["-std=gnu11", "-g0", "-fno-semantic-interposition", "-pthread",
+         "-ffp-contract=off", "-D_GNU_SOURCE", "-D_FILE_OFFSET_BITS=64",
+         "-Iinclude", "-Ilib", f'-DDPE_VERSION="{VERSION}"']
+SIMD_FLAGS = {"avx2.c": ["-mavx2"],
+              "avx512.c": ["-mavx512bw", "-mavx512vl", "-mavx512vnni"]}
+X86_64 = platform.machine() == "x86_64" and sys.maxsize > 2**32
+
+
+def simd_flags(source: str) -> list[str]:
+    return SIMD_FLAGS.get(source.rpartition("_")[2], [])
+
+
+class BuildLibrary(build_ext):  # type: ignore
+    """A plain shared library, with flags for each file."""
+
+    def get_ext_filename(self, name: str) -> str:
+        return os.path.join(*name.split(".")) + ".so.1"
+
+    def _check_compiler(self) -> None:
+        command = self.compiler.compiler_so
+        try:
+            subprocess.run(
+                [*command, "-fsyntax-only", "-xc", "-"], check=True,
+                input=b"#include <stdlib.h>\n#include <linux/types.h>\n")
+        except (OSError, subprocess.CalledProcessError):
+            sys.exit("dpe needs Linux, a C compiler and the C library's "
+                     f"headers, and '{command[0]}' is missing or lacks them. "
+                     "On Debian or Ubuntu: apt install gcc libc6-dev")
+
+    def build_extension(self, library: Any) -> None:
+        def compile_one(source: str) -> Any:
+            return self.compiler.compile(
+                [source], self.build_temp,
+                extra_postargs=FLAGS + simd_flags(source))[0]
+
+        self._check_compiler()
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            objects = list(pool.map(compile_one, library.sources))
+        # -Bsymbolic keeps it apart from any other libdpe in the process.
+        self.compiler.link_shared_object(
+            objects, self.get_ext_fullpath(library.name), libraries=["m"],
+            extra_postargs=["-pthread", "-Wl,-Bsymbolic,-z,defs"])
+
+
+setup(
+    ext_modules=[Extension("dpe.libdpe", [
+        str(path) for path in sorted(Path("lib").rglob("*.c"))
+        if path.parent != Path("lib/libdpe/file")
+        and (X86_64 or not simd_flags(path.name))])],
+    cmdclass={"build_ext": BuildLibrary},
+    # The library uses nothing of Python's, so one wheel serves every version.
+    options={"build": {"build_base": "build/wheel"},
+             "bdist_wheel": {"py_limited_api": "cp39"}})
