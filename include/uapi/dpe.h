@@ -108,8 +108,8 @@ enum dpe_status {
  * @cell_reads: rows driven times columns sampled, summed over those reads
  * @cell_writes: cells programmed
  * @checksums: reads that were put to their checksum
- * @clipped: samples at the ADC's full scale, in products and in raw reads
  * @reserved: the name that older programs know for @clipped
+ * @clipped: samples at the ADC's full scale, in products and in raw reads
  */
 struct dpe_counters {
 	__aligned_u64 vectors;
@@ -136,8 +136,8 @@ struct dpe_counters {
 	__aligned_u64 cell_writes;
 	__aligned_u64 checksums;
 	union {
-		__aligned_u64 clipped;
 		__aligned_u64 reserved[1];
+		__aligned_u64 clipped;
 	};
 };
 
