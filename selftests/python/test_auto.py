@@ -55,8 +55,10 @@ def test_each_goal_wins_by_its_own_measure():
 
 def test_it_goes_by_the_users_figures():
     table = {"adc_pj": 0.001, "registers_pj": 10000}
-    assert (energy(auto("cell=rram-wan", table=table), table)
-            < energy(auto("cell=rram-wan"), table))
+    ours, usual = auto("cell=rram-wan", table=table), auto("cell=rram-wan")
+    # It chooses for the long run, when recovery has learnt what to check.
+    assert (X @ ours == X @ usual).all()
+    assert energy(ours, table) < 0.9 * energy(usual, table)
 
 
 def test_trials_count_towards_the_upload():
