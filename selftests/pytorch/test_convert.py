@@ -212,7 +212,16 @@ def test_import_dpe_does_not_load_pytorch():
 
 
 def test_the_examples_in_the_manual():
-    page = os.fspath(ROOT / "Documentation/torch.rst")
-    for result in (doctest.testfile(page, module_relative=False),
+    pages = (os.fspath(ROOT / f"Documentation/{name}.rst")
+             for name in ("torch", "tuning"))
+    for result in (*(doctest.testfile(page, False) for page in pages),
                    doctest.testmod(dpe.torch)):
         assert result.attempted and not result.failed
+
+
+def test_the_examples_in_the_readme(capsys):
+    blocks = (ROOT / "README.md").read_text().split("```python\n")[1:]
+    for block in blocks:
+        exec(block.partition("```")[0], {})
+    printed = capsys.readouterr().out
+    assert "share 100.0%" in printed and "<dpe.Report vectors=100" in printed
