@@ -15,8 +15,8 @@ names=()
 declare -A lane_of text_of command_of
 
 # Other people's matrix files and network, where someone has put them beside the clone.
-[[ ! -d ../shared/samples ]] || export DPE_SAMPLES=${DPE_SAMPLES:-$PWD/../shared/samples}
-[[ ! -d ../shared/models ]] || export DPE_MODELS=${DPE_MODELS:-$PWD/../shared/models}
+[[ ! -d ../shared/samples ]] || export DPE_SAMPLES=${DPE_SAMPLES:-$(realpath ../shared/samples)}
+[[ ! -d ../shared/models ]] || export DPE_MODELS=${DPE_MODELS:-$(realpath ../shared/models)}
 
 # stage main|side NAME TEXT COMMAND: only the main lane may build in build/ itself.
 stage() {
