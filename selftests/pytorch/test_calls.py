@@ -3,6 +3,7 @@
 import copy
 import functools
 import pickle
+import threading
 import types
 from concurrent.futures import ThreadPoolExecutor
 
@@ -192,6 +193,24 @@ if COMPILES:
         net.compile(backend=backend)
         assert torch.equal(net(X), expected)
         assert report(net).total.vectors == 5 * 8
+
+    def test_torch_compile_still_works_after_calls_that_overlapped():
+        first_in, second_in, first_out = (threading.Event() for _ in "123")
+
+        def waiting(inside, then):
+            return convert(Calls(lambda self, x: (
+                inside.set(), then.wait(60), self.fc(x))), "sim:")
+
+        first = waiting(first_in, second_in)
+        second = waiting(second_in, first_out)
+        graphs = []
+        with ThreadPoolExecutor(2) as pool:
+            pool.submit(first, X).add_done_callback(lambda _: first_out.set())
+            first_in.wait(60)
+            pool.submit(second, X).result()
+        torch.compile(lambda x: x.cos() + 1, backend=lambda graph, _: (
+            graphs.append(graph) or graph.forward))(X)
+        assert graphs
 
     def test_export_is_refused():
         with pytest.raises(dpe.ArgumentError, match="cannot be exported"):

@@ -15,10 +15,10 @@ from typing import Any, Callable, NamedTuple, Sequence
 import torch
 from torch import Tensor, nn
 from torch.amp.autocast_mode import autocast
-from torch.utils._python_dispatch import TorchDispatchMode
 
 from .._errors import NoSpaceError
 from ._known import blocks, usable
+from ._mode import ThreadSafeMode
 from ._operands import Operands
 from ._operators import OPERATORS, Operator, lstm_layer
 from ._origins import (ACTIVATION, Kind, Origin, Origins, derive, is_plain,
@@ -164,7 +164,7 @@ def _multiply_adds(name: str, args: Sequence[Any], weight: Tensor,
                       else weight.shape[-2:].numel())
 
 
-class Call(TorchDispatchMode):
+class Call(ThreadSafeMode):
     """An outermost call of a converted module, in one thread."""
 
     def __init__(self) -> None:
