@@ -47,7 +47,8 @@ struct dpe_args_shape {
 #define DPE_RESERVING(name, last) \
 	DPE_SIZES(name, last), .reserved = offsetof(struct dpe_##name, reserved)
 
-static const struct dpe_args_shape dpe_args_shapes[] = {
+/* Most files that include this need only the union. */
+__attribute__((unused)) static const struct dpe_args_shape dpe_args_shapes[] = {
 	[_IOC_NR(DPE_DEVICE_INFO)] = { DPE_SIZES(device_info, out_counters) },
 	[_IOC_NR(DPE_MATRIX_CREATE)] = { DPE_RESERVING(matrix_create,
 						       out_refusal) },

@@ -135,6 +135,7 @@ struct dpe_counters {
 	__aligned_u64 cell_reads;
 	__aligned_u64 cell_writes;
 	__aligned_u64 checksums;
+
 	__extension__ union {
 		__aligned_u64 reserved[1];
 		__aligned_u64 clipped;

@@ -14,7 +14,7 @@
 #include "cpu.h"
 #include "wrap.h"
 
-/* A round of that many exits is all spinning if it takes no longer than this. */
+/* A round of that many exits is all spinning if it takes at most this long. */
 #define ROUND_EXITS 64
 #define ROUND_NS (200 * SCALE_US)
 /* On an idle host the other CPU has answered by then. */

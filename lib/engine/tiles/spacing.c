@@ -80,7 +80,7 @@ struct dpe_spacing dpe_spacing_of(const struct dpe_geometry *geo, u32 levels,
 	spacing.coarse = spacing.adc.step > dpe_digit_size(&spacing);
 	spacing.calibrated = geo->nonideal ||
 			     !dpe_samples_are_ready(&spacing) ||
-			     (spacing.step > 1 && !spacing.coarse);
+			     (spacing.step != 1 && !spacing.coarse);
 	spacing.max_input_sum = min(cells_in_range(&spacing, spacing.adc),
 				    (max_sample ?: most) / (levels - 1));
 	spacing.max_sample = min(most, min(dpe_adc_range(spacing.adc),
