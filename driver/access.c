@@ -1,24 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Taking turns at the hardware.
+ * Taking turns at the hardware. All that has a turn runs on a worker.
  *
  * There is one way back from every mishap. A missed deadline, a malformed
  * completion, sleep, a PCI error and a reset from outside all just stop the
  * queue. The next caller finds it stopped, resets the function, and tells the
  * engine that its tiles are blank.
  */
-#include <linux/freezer.h>
 #include <linux/ktime.h>
-#include <linux/sched/signal.h>
 
 #include "driver.h"
 #include "trace.h"
 
 /* Times that one step is tried before its caller gets -EIO. */
 #define DPE_MAX_TRIES 4
-
-/* Longest wait for the PCI core to finish a reset or an error recovery. */
-#define DPE_HOLD_TIMEOUT (30 * HZ)
 
 /**
  * dpe_hold() - keep everyone off the hardware
@@ -30,6 +25,8 @@
  */
 void dpe_hold(struct dpe_device *dpe, enum dpe_hold reason)
 {
+	WRITE_ONCE(dpe->held_since, get_jiffies_64());
+	smp_mb__before_atomic(); /* whoever sees the hold sees its time */
 	set_bit(reason, &dpe->holds);
 	wake_up_all(&dpe->queue.wait);
 	wake_up_all(&dpe->released);
@@ -84,20 +81,56 @@ int dpe_make_ready(struct dpe_device *dpe)
 	return dpe_restart(dpe);
 }
 
+/* Context: under engine_lock. */
+static struct dpe_caller *dpe_holder(struct dpe_device *dpe)
+{
+	return container_of(dpe->turns.holder, struct dpe_caller, turn);
+}
+
+static bool dpe_is_killed(const struct dpe_caller *caller)
+{
+	return dpe_is_signalled(caller->turn.task, DPE_WAIT_KILLABLE);
+}
+
+/* Context: in a turn. */
+bool dpe_holder_is_killed(struct dpe_device *dpe)
+{
+	return dpe_is_killed(dpe_holder(dpe));
+}
+
 static bool dpe_nothing_to_await(struct dpe_device *dpe)
 {
 	return !READ_ONCE(dpe->holds) || dpe_is_gone(dpe);
 }
 
-static int dpe_await_release(struct dpe_device *dpe)
+/*
+ * The PCI core may give a recovery up without a word. So the deadline runs from the
+ * start of the hold, and once it has passed calls fail at once. Sleep has none.
+ */
+static bool dpe_hold_is_overdue(struct dpe_device *dpe)
 {
-	long left;
+	unsigned long holds = smp_load_acquire(&dpe->holds); /* dpe_hold() */
+	u64 patience = msecs_to_jiffies(READ_ONCE(dpe->recovery_ms));
 
-	left = wait_event_killable_timeout(
-		dpe->released, dpe_nothing_to_await(dpe), DPE_HOLD_TIMEOUT);
-	if (left < 0)
-		return -EINTR;
-	return left ? 0 : -EIO;
+	return holds && !(holds & BIT(DPE_HOLD_SLEEP)) &&
+	       time_after64(get_jiffies_64(),
+			    READ_ONCE(dpe->held_since) + patience);
+}
+
+static int dpe_await_release(struct dpe_caller *caller)
+{
+	struct dpe_device *dpe = caller->dpe;
+
+	while (!dpe_nothing_to_await(dpe)) {
+		if (dpe_is_killed(caller))
+			return -EINTR;
+		if (dpe_hold_is_overdue(dpe))
+			return -EIO;
+		wait_event_idle_timeout(
+			dpe->released,
+			dpe_nothing_to_await(dpe) || dpe_is_killed(caller), HZ);
+	}
+	return 0;
 }
 
 static void dpe_note_wait(struct dpe_device *dpe, kuid_t user, u32 work)
@@ -115,7 +148,7 @@ static int dpe_take_turn(struct dpe_caller *caller, enum dpe_patience patience)
 	u32 work;
 	int err;
 
-	caller->turn.user = current_euid();
+	caller->turn.user = caller->account->uid;
 	dpe_turn_request(&dpe->turns, &caller->turn);
 	work = dpe_engine_work(dpe->engine);
 	err = dpe_turn_wait(&dpe->turns, &caller->turn, patience);
@@ -138,39 +171,23 @@ static void dpe_give_up_turn(struct dpe_caller *caller, bool pinned)
 		atomic64_add(ktime_get_ns() - caller->since, &usage->busy_ns);
 		atomic64_add(dpe->queue.reads - caller->reads, &usage->reads);
 	}
+	dpe_view_update(caller);
 	mutex_unlock(&dpe->engine_lock);
 	dpe_turn_end(&dpe->turns, pinned);
 }
 
-/**
- * dpe_lock() - take engine_lock in turn, whether or not the hardware works
- * @caller: its device, matrix and patience must be set
- *
- * Return: 0 or -ERESTARTSYS.
- */
-int dpe_lock(struct dpe_caller *caller)
+static int dpe_first_turn(struct dpe_caller *caller)
 {
 	caller->turn.pin = caller->matrix ? &caller->matrix->pin : NULL;
 	return dpe_take_turn(caller, caller->patience);
 }
 
-void dpe_unlock(struct dpe_caller *caller)
-{
-	dpe_give_up_turn(caller, false);
-}
-
-/* Context: under engine_lock. */
-static struct dpe_caller *dpe_holder(struct dpe_device *dpe)
-{
-	return container_of(dpe->turns.holder, struct dpe_caller, turn);
-}
-
 /* Return: whether a signal ends the work that @caller has begun. */
 bool dpe_must_abandon(const struct dpe_caller *caller)
 {
-	if (caller->abandons && caller->patience == DPE_WAIT_INTERRUPTIBLE)
-		return signal_pending(current);
-	return fatal_signal_pending(current);
+	return dpe_is_signalled(caller->turn.task, caller->abandons ?
+							   caller->patience :
+							   DPE_WAIT_KILLABLE);
 }
 
 static long dpe_resets(struct dpe_device *dpe)
@@ -182,18 +199,8 @@ static bool dpe_op_wanted(void *host)
 {
 	struct dpe_device *dpe = host;
 
-	return dpe_turns_waiting(&dpe->turns) || freezing(current) ||
+	return dpe_turns_waiting(&dpe->turns) ||
 	       dpe_must_abandon(dpe_holder(dpe));
-}
-
-static void *dpe_op_leave(void *host, bool pinned)
-{
-	struct dpe_caller *caller = dpe_holder(host);
-
-	caller->pinned = pinned;
-	caller->resets = dpe_resets(host);
-	dpe_give_up_turn(caller, pinned);
-	return caller;
 }
 
 /*
@@ -201,15 +208,11 @@ static void *dpe_op_leave(void *host, bool pinned)
  * It is short, as nobody sleeps in the freezer or for memory during one. A pin can
  * last longer, but a caller that only backs out need not heed it.
  */
-static int dpe_op_enter(void *host, void *turn)
+static int dpe_come_back(struct dpe_caller *caller, long resets)
 {
-	struct dpe_caller *caller = turn;
-	struct dpe_device *dpe = host;
-	int err;
+	struct dpe_device *dpe = caller->dpe;
+	int err = dpe_await_release(caller);
 
-	if (!caller->pinned)
-		try_to_freeze();
-	err = dpe_await_release(dpe);
 	if (dpe_take_turn(caller, DPE_WAIT_KILLABLE)) {
 		if (!caller->pinned)
 			caller->turn.pin = NULL;
@@ -218,14 +221,29 @@ static int dpe_op_enter(void *host, void *turn)
 	if (dpe_must_abandon(caller))
 		return -ERESTARTSYS;
 	err = err ?: dpe_make_ready(dpe);
-	if (!err && caller->pinned && caller->resets != dpe_resets(dpe))
+	if (!err && caller->pinned && resets != dpe_resets(dpe))
 		return -EAGAIN;
 	return err;
 }
 
+static int dpe_op_aside(void *host, bool pinned, int (*work)(void *data),
+			void *data)
+{
+	struct dpe_caller *caller = dpe_holder(host);
+	long resets = dpe_resets(host);
+	int err = 0;
+
+	caller->pinned = pinned;
+	dpe_give_up_turn(caller, pinned);
+	if (work)
+		err = dpe_errand(caller, work, data);
+	return dpe_come_back(caller, resets) ?: err;
+}
+
 static bool dpe_op_interrupted(void *host)
 {
-	return signal_pending(current);
+	return dpe_is_signalled(dpe_holder(host)->turn.task,
+				DPE_WAIT_INTERRUPTIBLE);
 }
 
 static u32 dpe_op_allowance(void *host)
@@ -243,6 +261,7 @@ void dpe_upload_progress(struct dpe_caller *caller, u32 tiles, u32 written)
 {
 	struct dpe_usage *usage = caller->usage;
 
+	dpe_view_update(caller);
 	atomic_add(tiles - caller->matrix->tiles, &usage->upload_tiles);
 	atomic_add(written - caller->written, &usage->upload_written);
 	caller->written = written;
@@ -253,13 +272,10 @@ static void dpe_op_event(void *host, const struct dpe_event *event)
 {
 	struct dpe_caller *caller = dpe_holder(host);
 
-	if (event->kind == DPE_EVENT_UPLOAD) {
+	if (event->kind == DPE_EVENT_UPLOAD)
 		dpe_upload_progress(caller, event->tile, event->value);
-		return;
-	}
-	if (event->kind == DPE_EVENT_MOVE)
-		caller->moved = true;
-	dpe_health_event(host, event);
+	else
+		dpe_health_event(host, event);
 }
 
 const struct dpe_engine_ops dpe_engine_ops = {
@@ -268,59 +284,59 @@ const struct dpe_engine_ops dpe_engine_ops = {
 	.wait = dpe_op_wait,
 	.event = dpe_op_event,
 	.wanted = dpe_op_wanted,
-	.leave = dpe_op_leave,
-	.enter = dpe_op_enter,
+	.aside = dpe_op_aside,
 	.interrupted = dpe_op_interrupted,
 	.allowance = dpe_op_allowance,
 };
 
-/* A block that moves to a spare frees its old tile. */
-static void dpe_recount_tiles(struct dpe_matrix *matrix)
+static int dpe_step_in_turn(struct dpe_caller *caller)
 {
-	struct dpe_matrix_info info = {};
+	int err = dpe_first_turn(caller);
 
-	dpe_eng_matrix_info(matrix->eng, &info);
-	dpe_quota_set_tiles(matrix, info.out_blocks + info.out_spare_tiles);
-}
-
-static int dpe_try_step(struct dpe_caller *caller, int (*step)(void *data),
-			void *data)
-{
-	int err;
-
-	err = dpe_await_release(caller->dpe);
 	if (err)
 		return err;
-	err = dpe_lock(caller);
-	if (err)
-		return err;
-	err = dpe_make_ready(caller->dpe);
-	if (!err)
-		err = step(data);
-	if (caller->moved && caller->matrix->eng)
-		dpe_recount_tiles(caller->matrix);
-	caller->moved = false;
-	dpe_unlock(caller);
+	err = caller->step(caller->data);
+	dpe_give_up_turn(caller, false);
 	return err;
 }
 
 /**
- * dpe_with_hardware() - do one step of work on a working device
- * @caller: as for dpe_lock()
- * @step: called under engine_lock, which the engine may drop and take again. It is
- *	called again after a reset if it gives -EAGAIN
+ * dpe_in_turn() - do one step of work on the engine, whether or not the device works
+ * @caller: its device and patience must be set
+ * @step: called under engine_lock
  * @data: for @step
  *
- * Return: what @step returned, -ENODEV, -EINTR or -ERESTARTSYS after a signal, or
- * -EIO if resets do not help.
+ * Return: what @step returned, -ENOMEM, or -EINTR after a signal.
  */
-int dpe_with_hardware(struct dpe_caller *caller, int (*step)(void *data),
-		      void *data)
+int dpe_in_turn(struct dpe_caller *caller, int (*step)(void *data), void *data)
+{
+	int err;
+
+	caller->step = step;
+	caller->data = data;
+	err = dpe_on_worker(caller, dpe_step_in_turn);
+	return err == -ERESTARTSYS ? -EINTR : err;
+}
+
+static int dpe_try_step(struct dpe_caller *caller)
+{
+	int err = dpe_await_release(caller) ?: dpe_first_turn(caller);
+
+	if (err)
+		return err;
+	err = dpe_make_ready(caller->dpe) ?: caller->step(caller->data);
+	if (caller->matrix && caller->matrix->eng)
+		dpe_view_update_matrix(caller->matrix);
+	dpe_give_up_turn(caller, false);
+	return err;
+}
+
+static int dpe_step_with_hardware(struct dpe_caller *caller)
 {
 	struct dpe_device *dpe = caller->dpe;
 
 	for (int tries = 0; tries < DPE_MAX_TRIES; tries++) {
-		int err = dpe_try_step(caller, step, data);
+		int err = dpe_try_step(caller);
 
 		if (err != -EAGAIN)
 			return err;
@@ -330,4 +346,22 @@ int dpe_with_hardware(struct dpe_caller *caller, int (*step)(void *data),
 	dev_err_ratelimited(&dpe->dev, "giving up after %d tries\n",
 			    DPE_MAX_TRIES);
 	return -EIO;
+}
+
+/**
+ * dpe_with_hardware() - do one step of work on a working device
+ * @caller: its device and patience must be set, and its matrix if it has one
+ * @step: called under engine_lock, which the engine may drop and take again. It is
+ *	called again after a reset if it gives -EAGAIN
+ * @data: for @step
+ *
+ * Return: what @step returned, -ENODEV, -ENOMEM, -EINTR or -ERESTARTSYS after a
+ * signal, or -EIO if resets do not help.
+ */
+int dpe_with_hardware(struct dpe_caller *caller, int (*step)(void *data),
+		      void *data)
+{
+	caller->step = step;
+	caller->data = data;
+	return dpe_on_worker(caller, dpe_step_with_hardware);
 }

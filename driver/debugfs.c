@@ -82,6 +82,7 @@ void dpe_debugfs_add(struct dpe_device *dpe)
 
 	dir = debugfs_create_dir(dev_name(&dpe->dev), dpe_debugfs_root);
 	debugfs_create_u32("deadline_ms", 0600, dir, &dpe->queue.deadline_ms);
+	debugfs_create_u32("recovery_ms", 0600, dir, &dpe->recovery_ms);
 	debugfs_create_u32("longest_wait", 0600, dir, &dpe->longest_wait);
 	debugfs_create_u32("watched_uid", 0600, dir, &dpe->watched_uid);
 	debugfs_create_file_unsafe("reset", 0200, dir, dpe, &dpe_reset_fops);

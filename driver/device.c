@@ -2,12 +2,14 @@
 /* The life of a struct dpe_device, and of its entries in /dev and /sys. */
 #include <linux/debugfs.h>
 #include <linux/idr.h>
+#include <linux/random.h>
 #include <linux/sizes.h>
 
 #include "driver.h"
 
 #define DPE_MAX_DEVICES 256
 #define DPE_DEFAULT_USER_MEMORY SZ_1G
+#define DPE_RECOVERY_MS 30000
 
 static struct class dpe_class = {
 	.name = "dpe",
@@ -42,6 +44,9 @@ static void dpe_device_release(struct device *dev)
 
 	if (dpe->engine)
 		dpe_engine_destroy(dpe->engine);
+	if (dpe->workers)
+		destroy_workqueue(dpe->workers);
+	dpe_accounts_free(dpe);
 	xa_destroy(&dpe->matrices);
 	kfree(dpe->config);
 	kfree(dpe);
@@ -65,14 +70,16 @@ struct dpe_device *dpe_device_alloc(struct pci_dev *pdev)
 	dpe->max_user_memory = DPE_DEFAULT_USER_MEMORY;
 	dpe->max_user_tiles = U32_MAX;
 	dpe->watched_uid = U32_MAX;
+	dpe->recovery_ms = DPE_RECOVERY_MS;
 	init_waitqueue_head(&dpe->released);
 	dpe_turns_init(&dpe->turns);
 	mutex_init(&dpe->engine_lock);
-	mutex_init(&dpe->registry_lock);
-	mutex_init(&dpe->names_lock);
-	mutex_init(&dpe->quota_lock);
+	init_rwsem(&dpe->registry_lock);
+	spin_lock_init(&dpe->names_lock);
+	spin_lock_init(&dpe->accounts_lock);
+	spin_lock_init(&dpe->view_lock);
+	xa_init(&dpe->accounts);
 	xa_init_flags(&dpe->matrices, XA_FLAGS_ALLOC1 | XA_FLAGS_ACCOUNT);
-	INIT_LIST_HEAD(&dpe->by_owner);
 	INIT_LIST_HEAD(&dpe->named);
 	dpe_scrub_init(dpe);
 	dpe_alerts_init(dpe);
@@ -92,13 +99,17 @@ struct dpe_device *dpe_device_alloc(struct pci_dev *pdev)
 static int dpe_device_create_engine(struct dpe_device *dpe)
 {
 	struct dpe_slot_buffers buffers[DPE_SLOTS];
+	int err;
 
 	for (int i = 0; i < DPE_SLOTS; i++) {
 		buffers[i].inputs = dpe->queue.slots[i].inputs.cpu;
 		buffers[i].samples = dpe->queue.slots[i].samples.cpu;
 	}
-	return dpe_engine_create(&dpe->geo, &dpe_engine_ops, dpe, buffers,
-				 dpe_simd_level, &dpe->engine);
+	err = dpe_engine_create(&dpe->geo, &dpe_engine_ops, dpe, buffers,
+				dpe_simd_level, &dpe->engine);
+	if (!err)
+		dpe_engine_info(dpe->engine, &dpe->view);
+	return err;
 }
 
 /* Undo dpe_device_publish(). The device is gone, so nothing new can appear. */
@@ -118,14 +129,14 @@ static int dpe_device_publish(struct dpe_device *dpe)
 	int err;
 
 	/* The node can be opened at once; its first matrix waits for this lock. */
-	mutex_lock(&dpe->registry_lock);
+	down_write(&dpe->registry_lock);
 	err = cdev_device_add(&dpe->cdev, &dpe->dev);
 	if (!err)
 		dpe->matrices_dir = kobject_create_and_add("matrices",
 							   &dpe->dev.kobj);
 	if (!dpe->matrices_dir)
 		dpe_hold(dpe, DPE_HOLD_GONE);
-	mutex_unlock(&dpe->registry_lock);
+	up_write(&dpe->registry_lock);
 
 	if (!err && !dpe->matrices_dir) {
 		dpe_device_withdraw(dpe);
@@ -139,6 +150,11 @@ int dpe_device_register(struct dpe_device *dpe)
 	const struct dpe_geometry *geo = &dpe->geo;
 	int minor, err;
 
+	get_random_bytes(&dpe->blur_key, sizeof(dpe->blur_key));
+	dpe->workers = alloc_workqueue("dpe-%s", WQ_UNBOUND, WQ_MAX_ACTIVE,
+				       pci_name(dpe->pdev));
+	if (!dpe->workers)
+		return -ENOMEM;
 	err = dpe_device_create_engine(dpe);
 	if (err)
 		return err;

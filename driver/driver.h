@@ -10,6 +10,8 @@
 #include <linux/mutex.h>
 #include <linux/pci.h>
 #include <linux/refcount.h>
+#include <linux/rwsem.h>
+#include <linux/siphash.h>
 #include <linux/workqueue.h>
 #include <linux/xarray.h>
 
@@ -39,6 +41,26 @@ struct dpe_alerts {
 };
 
 /**
+ * struct dpe_account - what one user, with all ids of its user namespaces, has and does
+ * @uid: that user
+ * @tiles: tiles of its matrices; written under engine_lock
+ * @bytes: their kernel memory; under accounts_lock
+ * @workers: its calls that have a worker; likewise
+ * @orders: those that wait for one; likewise
+ * @counters: its part of the device's counters; under view_lock
+ * @commands: and of the commands; likewise
+ */
+struct dpe_account {
+	kuid_t uid;
+	u32 tiles;
+	size_t bytes;
+	u32 workers;
+	struct list_head orders;
+	struct dpe_counters counters;
+	unsigned long commands;
+};
+
+/**
  * struct dpe_device - one crossbar
  * @dev: /sys/class/dpe/dpeN. Its last reference frees this struct, which open
  *	files and matrices keep alive after the hardware has gone.
@@ -49,22 +71,29 @@ struct dpe_alerts {
  * @geo: the geometry, read and checked once
  * @hw_caps: DPE_HW_CAP_*
  * @holds: bits of enum dpe_hold
- * @released: woken when @holds changes
+ * @held_since: when the latest hold began, in jiffies
+ * @recovery_ms: longest wait for the PCI core to finish a reset or an error recovery
+ * @released: woken when @holds changes, and by kills
+ * @workers: runs the turns of system calls
  * @turns: the callers that want @engine_lock; only holds go ahead of them
  * @longest_wait: the most work that others did while one caller waited for a turn
  * @watched_uid: the only user whose waits count for that, or U32_MAX for all
  * @engine_lock: guards @engine, its matrices, @queue and the hardware
  * @engine: encodes, decodes and recovers
  * @queue: the way to the hardware
- * @registry_lock: guards the matrices in @matrices, and their sysfs entries
+ * @view_lock: guards @view, @view_commands and the view of each matrix
+ * @view: the engine's figures at the end of the last turn
+ * @view_commands: the commands sent by then
+ * @blur_key: the secret of blurred counts
+ * @registry_lock: read to add or remove one matrix in sysfs, written to remove all
  * @matrices: every finished matrix, by id
  * @next_id: where the search for a free id starts; under the lock of @matrices
  * @matrices_dir: parent of the matrices in sysfs
  * @names_lock: guards @named and each matrix's name and sharing
  * @named: the named matrices, oldest first
- * @quota_lock: guards @by_owner and what each matrix is charged
- * @by_owner: every matrix, finished or not, in the order of their owners
- * @max_user_memory: limit on the bytes of one owner's matrices
+ * @accounts_lock: guards parts of each account, and what each matrix is charged
+ * @accounts: every account that has used the device, by uid
+ * @max_user_memory: limit on the bytes of one account's matrices
  * @max_user_tiles: limit on their tiles
  * @alerts: trouble that monitors are told of
  * @scrub_work: the background scrub
@@ -82,8 +111,11 @@ struct dpe_device {
 	u32 hw_caps;
 
 	unsigned long holds;
+	u64 held_since;
+	u32 recovery_ms;
 	wait_queue_head_t released;
 
+	struct workqueue_struct *workers;
 	struct dpe_turns turns;
 	u32 longest_wait;
 	u32 watched_uid;
@@ -91,16 +123,21 @@ struct dpe_device {
 	struct dpe_engine *engine;
 	struct dpe_queue queue;
 
-	struct mutex registry_lock;
+	spinlock_t view_lock;
+	struct dpe_device_info view;
+	unsigned long view_commands;
+	siphash_key_t blur_key;
+
+	struct rw_semaphore registry_lock;
 	struct xarray matrices;
 	u32 next_id;
 	struct kobject *matrices_dir;
 
-	struct mutex names_lock;
+	spinlock_t names_lock;
 	struct list_head named;
 
-	struct mutex quota_lock;
-	struct list_head by_owner;
+	spinlock_t accounts_lock;
+	struct xarray accounts;
 	unsigned long max_user_memory;
 	u32 max_user_tiles;
 
@@ -123,13 +160,15 @@ struct dpe_device {
  * @pin: the caller that left it in mid-change, or NULL; under the lock of the turns
  * @blocks: tiles in use, which never changes
  * @read_back: whether it was read back at upload
- * @by_owner: entry in dpe_device.by_owner
- * @charged: bytes charged to @owner; written under quota_lock
- * @tiles: tiles that it holds, spares included; likewise
+ * @account: which pays for it
+ * @charged: bytes charged to @account; written under accounts_lock
+ * @tiles: tiles that it holds, spares included; written under engine_lock
+ * @view: the engine's figures at the end of its last step; under view_lock
  * @in_sysfs: whether @kobj is visible; under registry_lock
  * @named: entry in dpe_device.named; under names_lock
  * @name: empty if it has none; under names_lock
  * @share: DPE_SHARE_*; under names_lock
+ * @was_shared: whether other users may have handles to it
  * @destroy_work: wipes its tiles where no signal can cut that short
  * @destroyed: completed by @destroy_work
  */
@@ -143,13 +182,15 @@ struct dpe_matrix {
 	struct dpe_turn *pin;
 	u32 blocks;
 	bool read_back;
-	struct list_head by_owner;
+	struct dpe_account *account;
 	size_t charged;
 	u32 tiles;
+	struct dpe_matrix_info view;
 	bool in_sysfs;
 	struct list_head named;
 	char name[DPE_NAME_SIZE];
 	u32 share;
+	bool was_shared;
 	struct work_struct destroy_work;
 	struct completion destroyed;
 };
@@ -172,29 +213,35 @@ struct dpe_usage {
  * struct dpe_caller - one call's use of the device, over all its turns
  * @dpe: the device
  * @matrix: the matrix that it works on, or NULL
+ * @account: whose turns it takes; by default that of the calling thread
+ * @background: it is a work item of the driver's, which no signal ends
  * @usage: where its work is counted, or NULL
  * @patience: what ends its wait for a step's first turn
  * @abandons: that also ends a step that is under way. If not, only a kill does.
+ * @step: its present step
+ * @data: for @step
+ * @order: its link to its worker, while it has one
  * @turn: its place in the queue
  * @pinned: it has stepped aside with its matrix in mid-change
- * @resets: of the device when it did
  * @since: when its turn began, in nanoseconds
  * @reads: of the queue when its turn began
- * @moved: a block has moved, perhaps to one of the matrix's spares
  * @written: tiles that its upload has written
  */
 struct dpe_caller {
 	struct dpe_device *dpe;
 	struct dpe_matrix *matrix;
+	struct dpe_account *account;
+	bool background;
 	struct dpe_usage *usage;
 	enum dpe_patience patience;
 	bool abandons;
+	int (*step)(void *data);
+	void *data;
+	struct dpe_order *order;
 	struct dpe_turn turn;
 	bool pinned;
-	long resets;
 	u64 since;
 	u64 reads;
-	bool moved;
 	u32 written;
 };
 
@@ -231,13 +278,18 @@ void dpe_device_unregister(struct dpe_device *dpe);
 void dpe_hold(struct dpe_device *dpe, enum dpe_hold reason);
 void dpe_unhold(struct dpe_device *dpe, enum dpe_hold reason);
 int dpe_make_ready(struct dpe_device *dpe);
-int dpe_lock(struct dpe_caller *caller);
-void dpe_unlock(struct dpe_caller *caller);
+bool dpe_holder_is_killed(struct dpe_device *dpe);
+int dpe_in_turn(struct dpe_caller *caller, int (*step)(void *data), void *data);
 int dpe_with_hardware(struct dpe_caller *caller, int (*step)(void *data),
 		      void *data);
 bool dpe_must_abandon(const struct dpe_caller *caller);
 void dpe_upload_progress(struct dpe_caller *caller, u32 tiles, u32 written);
 extern const struct dpe_engine_ops dpe_engine_ops;
+
+/* worker.c */
+int dpe_on_worker(struct dpe_caller *caller,
+		  int (*body)(struct dpe_caller *caller));
+int dpe_errand(struct dpe_caller *caller, int (*work)(void *data), void *data);
 
 /* stage.c */
 struct dpe_stage {
@@ -259,9 +311,23 @@ struct dpe_matrix *dpe_matrix_get_next(struct dpe_device *dpe,
 				       unsigned long *id);
 void dpe_matrices_hide(struct dpe_device *dpe);
 
-/* query.c */
-int dpe_device_query(struct dpe_device *dpe, struct dpe_device_info *info);
-int dpe_matrix_query(struct dpe_matrix *matrix, struct dpe_matrix_info *info);
+/* view.c */
+void dpe_view_update(struct dpe_caller *caller);
+void dpe_view_update_matrix(struct dpe_matrix *matrix);
+void dpe_device_query(struct dpe_device *dpe, struct dpe_device_info *info);
+u64 dpe_commands_query(struct dpe_device *dpe);
+void dpe_matrix_query(struct dpe_matrix *matrix, struct dpe_matrix_info *info);
+int dpe_tile_query(struct dpe_device *dpe, struct dpe_tile_info *info,
+		   u32 *corrections);
+int dpe_blocks_query(struct dpe_matrix *matrix, u32 first, u32 count,
+		     struct dpe_block *blocks);
+
+/* blur.c */
+void dpe_blur_counters(const struct dpe_device *dpe, u32 id, u32 blocks,
+		       struct dpe_counters *counters);
+u64 dpe_blur_commands(const struct dpe_device *dpe, u64 commands);
+void dpe_blur_tile(const struct dpe_device *dpe, struct dpe_tile_info *info,
+		   u32 *corrections);
 
 /* names.c */
 int dpe_name_set(struct dpe_matrix *matrix, const char *name, u32 share);
@@ -273,10 +339,12 @@ u32 dpe_names_list(struct dpe_device *dpe, struct dpe_matrix_entry *entries,
 		   u32 capacity);
 void dpe_names_clear(struct dpe_device *dpe);
 
-/* quota.c */
-void dpe_quota_add(struct dpe_matrix *matrix);
-void dpe_quota_remove(struct dpe_matrix *matrix);
+/* account.c */
+struct dpe_account *dpe_account_find(struct dpe_device *dpe);
+struct dpe_account *dpe_account_get(struct dpe_device *dpe);
+void dpe_accounts_free(struct dpe_device *dpe);
 int dpe_quota_charge(struct dpe_matrix *matrix, size_t bytes);
+void dpe_quota_set_bytes(struct dpe_matrix *matrix, size_t bytes);
 u32 dpe_quota_allowance(const struct dpe_matrix *matrix);
 void dpe_quota_set_tiles(struct dpe_matrix *matrix, u32 tiles);
 ssize_t dpe_quota_show_tiles(struct dpe_device *dpe, char *buf);

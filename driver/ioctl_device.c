@@ -6,20 +6,8 @@
 
 int dpe_ioctl_device_info(struct dpe_call *call)
 {
-	return dpe_device_query(call->dpe, &call->args.device_info);
-}
-
-static int dpe_tile_query(struct dpe_device *dpe, struct dpe_tile_info *info,
-			  u32 *corrections)
-{
-	struct dpe_caller caller = { .dpe = dpe };
-	int err;
-
-	if (dpe_lock(&caller))
-		return -EINTR;
-	err = dpe_engine_tile_info(dpe->engine, info, corrections);
-	dpe_unlock(&caller);
-	return err;
+	dpe_device_query(call->dpe, &call->args.device_info);
+	return 0;
 }
 
 int dpe_ioctl_tile_info(struct dpe_call *call)

@@ -74,20 +74,6 @@ int dpe_ioctl_matrix_list(struct dpe_call *call)
 	return err;
 }
 
-static int dpe_get_blocks(struct dpe_matrix *matrix, struct dpe_block *blocks,
-			  u32 count)
-{
-	struct dpe_caller caller = { .dpe = matrix->dpe };
-	int err = 0;
-
-	if (dpe_lock(&caller))
-		return -EINTR;
-	for (u32 i = 0; i < count && !err; i++)
-		err = dpe_eng_matrix_block(matrix->eng, i, &blocks[i]);
-	dpe_unlock(&caller);
-	return err;
-}
-
 int dpe_ioctl_matrix_info(struct dpe_call *call)
 {
 	struct dpe_matrix_info *args = &call->args.matrix_info;
@@ -95,14 +81,14 @@ int dpe_ioctl_matrix_info(struct dpe_call *call)
 	struct dpe_block *blocks;
 	int err;
 
-	err = dpe_matrix_query(call->matrix, args);
-	if (err || !count)
-		return err;
+	dpe_matrix_query(call->matrix, args);
+	if (!count)
+		return 0;
 
 	blocks = dpe_calloc(count, sizeof(*blocks));
 	if (!blocks)
 		return -ENOMEM;
-	err = dpe_get_blocks(call->matrix, blocks, count);
+	err = dpe_blocks_query(call->matrix, 0, count, blocks);
 	if (!err)
 		err = dpe_copy_out(args->blocks, blocks,
 				   count * sizeof(*blocks));

@@ -135,19 +135,14 @@ struct dpe_raw {
 /* A block's shape never changes, even if it moves to another tile. */
 static int dpe_raw_measure(struct dpe_raw *raw)
 {
-	struct dpe_caller caller = { .dpe = raw->call->dpe };
 	const struct dpe_read_raw *args = &raw->call->args.read_raw;
-	struct dpe_matrix *matrix = raw->call->matrix;
 	struct dpe_block block;
 	int err;
 
 	if (args->count > DPE_MAX_RAW_READS)
 		return -E2BIG;
 
-	if (dpe_lock(&caller))
-		return -EINTR;
-	err = dpe_eng_matrix_block(matrix->eng, args->block, &block);
-	dpe_unlock(&caller);
+	err = dpe_blocks_query(raw->call->matrix, args->block, 1, &block);
 	if (err)
 		return err;
 

@@ -7,10 +7,9 @@ struct dpe_upload {
 	struct dpe_caller *caller;
 	struct dpe_matrix_create *args;
 	struct dpe_stage weights;
-	struct dpe_matrix_info info;
 };
 
-/* Context: under registry_lock. It waits for readers of the sysfs files. */
+/* Context: under registry_lock. It waits for readers of the files, who never sleep. */
 static void dpe_matrix_hide(struct dpe_matrix *matrix)
 {
 	if (matrix->in_sysfs)
@@ -23,28 +22,25 @@ void dpe_matrices_hide(struct dpe_device *dpe)
 	struct dpe_matrix *matrix;
 	unsigned long id;
 
-	mutex_lock(&dpe->registry_lock);
+	down_write(&dpe->registry_lock);
 	xa_for_each(&dpe->matrices, id, matrix)
 		dpe_matrix_hide(matrix);
-	mutex_unlock(&dpe->registry_lock);
+	up_write(&dpe->registry_lock);
 }
 
 /*
  * A stopped queue fails every wipe, but the reset that follows blanks all
  * tiles. Make that reset now, unless the device is held.
  */
-static void dpe_matrix_wipe(struct dpe_matrix *matrix)
+static int dpe_wipe_step(void *data)
 {
-	struct dpe_caller caller = {
-		.dpe = matrix->dpe,
-		.patience = DPE_WAIT_ALWAYS,
-	};
+	struct dpe_matrix *matrix = data;
 
-	dpe_lock(&caller);
 	if (dpe_eng_matrix_destroy(matrix->eng))
 		dpe_make_ready(matrix->dpe);
-	dpe_unlock(&caller);
+	dpe_quota_set_tiles(matrix, 0);
 	trace_dpe_matrix_destroy(matrix);
+	return 0;
 }
 
 static void dpe_matrix_destroy(struct work_struct *work)
@@ -52,15 +48,20 @@ static void dpe_matrix_destroy(struct work_struct *work)
 	struct dpe_matrix *matrix = container_of(work, struct dpe_matrix,
 						 destroy_work);
 	struct dpe_device *dpe = matrix->dpe;
+	struct dpe_caller caller = {
+		.dpe = dpe,
+		.account = matrix->account,
+		.background = true,
+	};
 
-	mutex_lock(&dpe->registry_lock);
+	down_read(&dpe->registry_lock);
 	dpe_matrix_hide(matrix);
 	xa_erase(&dpe->matrices, matrix->id);
-	mutex_unlock(&dpe->registry_lock);
+	up_read(&dpe->registry_lock);
 
 	if (matrix->eng)
-		dpe_matrix_wipe(matrix);
-	dpe_quota_remove(matrix);
+		dpe_in_turn(&caller, dpe_wipe_step, matrix);
+	dpe_quota_set_bytes(matrix, 0);
 	complete(&matrix->destroyed);
 	kobject_put(&matrix->kobj);
 }
@@ -90,20 +91,23 @@ struct dpe_matrix *dpe_matrix_get_next(struct dpe_device *dpe,
 {
 	struct dpe_matrix *matrix;
 
-	mutex_lock(&dpe->registry_lock);
+	xa_lock(&dpe->matrices);
 	do {
 		matrix = xa_find_after(&dpe->matrices, id, ULONG_MAX,
 				       XA_PRESENT);
 	} while (matrix && !refcount_inc_not_zero(&matrix->users));
-	mutex_unlock(&dpe->registry_lock);
+	xa_unlock(&dpe->matrices);
 	return matrix;
 }
 
 static struct dpe_matrix *dpe_matrix_alloc(struct dpe_device *dpe)
 {
+	struct dpe_account *account = dpe_account_get(dpe);
 	struct dpe_matrix *matrix;
 	int err;
 
+	if (!account)
+		return ERR_PTR(-ENOMEM);
 	matrix = kzalloc(sizeof(*matrix), GFP_KERNEL_ACCOUNT);
 	if (!matrix)
 		return ERR_PTR(-ENOMEM);
@@ -119,12 +123,12 @@ static struct dpe_matrix *dpe_matrix_alloc(struct dpe_device *dpe)
 	get_device(&dpe->dev);
 	matrix->dpe = dpe;
 	matrix->owner = current_euid();
+	matrix->account = account;
 	refcount_set(&matrix->users, 1);
 	INIT_LIST_HEAD(&matrix->named);
 	INIT_WORK(&matrix->destroy_work, dpe_matrix_destroy);
 	init_completion(&matrix->destroyed);
 	kobject_init(&matrix->kobj, &dpe_matrix_ktype);
-	dpe_quota_add(matrix);
 	return matrix;
 }
 
@@ -138,14 +142,9 @@ static int dpe_upload_step(void *data)
 	err = dpe_eng_matrix_create(matrix->dpe->engine, upload->args,
 				    upload->weights.data, matrix->id, &eng);
 	dpe_upload_progress(upload->caller, 0, 0);
-	if (err)
-		return err;
-
-	matrix->eng = eng;
-	dpe_eng_matrix_info(eng, &upload->info);
-	dpe_quota_set_tiles(matrix, upload->info.out_blocks +
-					    upload->info.out_spare_tiles);
-	return 0;
+	if (!err)
+		matrix->eng = eng;
+	return err;
 }
 
 /* The staged weights are charged first, so that a huge request costs nothing. */
@@ -168,20 +167,20 @@ static int dpe_matrix_fill(struct dpe_caller *caller,
 	if (err)
 		return err;
 
-	matrix->blocks = upload.info.out_blocks;
+	matrix->blocks = matrix->view.out_blocks;
 	matrix->read_back = !(args->flags & DPE_CREATE_NO_READBACK);
-	trace_dpe_matrix_create(matrix, &upload.info);
-	return dpe_quota_charge(matrix, upload.info.out_memory);
+	trace_dpe_matrix_create(matrix, &matrix->view);
+	return dpe_quota_charge(matrix, matrix->view.out_memory);
 }
 
-static int dpe_matrix_publish(struct dpe_matrix *matrix)
+/* Context: a worker, as others wait for the locks of sysfs. */
+static int dpe_matrix_publish(struct dpe_caller *caller)
 {
+	struct dpe_matrix *matrix = caller->matrix;
 	struct dpe_device *dpe = matrix->dpe;
 	int err = -ENODEV;
 
-	if (mutex_lock_killable(&dpe->registry_lock))
-		return -EINTR;
-
+	down_read(&dpe->registry_lock);
 	/* Removal sets the flag before it takes this lock to hide all matrices. */
 	if (!dpe_is_gone(dpe))
 		err = kobject_add(&matrix->kobj, dpe->matrices_dir, "%u",
@@ -191,7 +190,7 @@ static int dpe_matrix_publish(struct dpe_matrix *matrix)
 		/* A reserved entry takes no allocation. */
 		xa_store(&dpe->matrices, matrix->id, matrix, GFP_KERNEL);
 	}
-	mutex_unlock(&dpe->registry_lock);
+	up_read(&dpe->registry_lock);
 	return err;
 }
 
@@ -221,7 +220,7 @@ struct dpe_matrix *dpe_matrix_upload(struct dpe_caller *caller,
 	caller->matrix = matrix;
 	err = dpe_matrix_fill(caller, args, size);
 	if (!err)
-		err = dpe_matrix_publish(matrix);
+		err = dpe_on_worker(caller, dpe_matrix_publish);
 	if (err) {
 		dpe_matrix_put(matrix);
 		return ERR_PTR(err);

@@ -62,6 +62,8 @@ static int dpe_name_link(struct dpe_matrix *matrix, const char *name, u32 share)
 	refcount_inc(&matrix->users);
 	memcpy(matrix->name, name, DPE_NAME_SIZE);
 	matrix->share = share;
+	if (share)
+		WRITE_ONCE(matrix->was_shared, true);
 	list_add_tail(&matrix->named, &dpe->named);
 	return 0;
 }
@@ -81,9 +83,9 @@ int dpe_name_set(struct dpe_matrix *matrix, const char *name, u32 share)
 	if (!dpe_name_valid(name) || share == DPE_SHARE_REMOVE)
 		return -EINVAL;
 
-	mutex_lock(&matrix->dpe->names_lock);
+	spin_lock(&matrix->dpe->names_lock);
 	err = dpe_name_link(matrix, name, share);
-	mutex_unlock(&matrix->dpe->names_lock);
+	spin_unlock(&matrix->dpe->names_lock);
 	return err;
 }
 
@@ -92,11 +94,11 @@ struct dpe_matrix *dpe_name_lookup(struct dpe_device *dpe, const char *name)
 {
 	struct dpe_matrix *matrix;
 
-	mutex_lock(&dpe->names_lock);
+	spin_lock(&dpe->names_lock);
 	matrix = dpe_name_access(dpe, name, DPE_SHARE_USE);
 	if (!IS_ERR(matrix))
 		refcount_inc(&matrix->users);
-	mutex_unlock(&dpe->names_lock);
+	spin_unlock(&dpe->names_lock);
 	return matrix;
 }
 
@@ -104,11 +106,11 @@ int dpe_name_remove(struct dpe_device *dpe, const char *name)
 {
 	struct dpe_matrix *matrix;
 
-	mutex_lock(&dpe->names_lock);
+	spin_lock(&dpe->names_lock);
 	matrix = dpe_name_access(dpe, name, DPE_SHARE_REMOVE);
 	if (!IS_ERR(matrix))
 		dpe_name_unlink(matrix);
-	mutex_unlock(&dpe->names_lock);
+	spin_unlock(&dpe->names_lock);
 
 	if (IS_ERR(matrix))
 		return PTR_ERR(matrix);
@@ -120,12 +122,12 @@ void dpe_names_clear(struct dpe_device *dpe)
 {
 	struct dpe_matrix *matrix, *next;
 
-	mutex_lock(&dpe->names_lock);
+	spin_lock(&dpe->names_lock);
 	list_for_each_entry_safe(matrix, next, &dpe->named, named) {
 		dpe_name_unlink(matrix);
 		dpe_matrix_put_async(matrix);
 	}
-	mutex_unlock(&dpe->names_lock);
+	spin_unlock(&dpe->names_lock);
 }
 
 static void dpe_fill_entry(const struct dpe_matrix *matrix,
@@ -142,10 +144,10 @@ bool dpe_name_describe(struct dpe_matrix *matrix,
 {
 	bool allowed;
 
-	mutex_lock(&matrix->dpe->names_lock);
+	spin_lock(&matrix->dpe->names_lock);
 	dpe_fill_entry(matrix, entry);
 	allowed = dpe_may(matrix, DPE_SHARE_USE);
-	mutex_unlock(&matrix->dpe->names_lock);
+	spin_unlock(&matrix->dpe->names_lock);
 	return allowed;
 }
 
@@ -156,7 +158,7 @@ u32 dpe_names_list(struct dpe_device *dpe, struct dpe_matrix_entry *entries,
 	struct dpe_matrix *matrix;
 	u32 count = 0;
 
-	mutex_lock(&dpe->names_lock);
+	spin_lock(&dpe->names_lock);
 	list_for_each_entry(matrix, &dpe->named, named) {
 		if (!dpe_may(matrix, DPE_SHARE_USE))
 			continue;
@@ -164,6 +166,6 @@ u32 dpe_names_list(struct dpe_device *dpe, struct dpe_matrix_entry *entries,
 			dpe_fill_entry(matrix, &entries[count]);
 		count++;
 	}
-	mutex_unlock(&dpe->names_lock);
+	spin_unlock(&dpe->names_lock);
 	return count;
 }

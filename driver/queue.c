@@ -6,7 +6,7 @@
  */
 #include <linux/dma-mapping.h>
 #include <linux/io-64-nonatomic-lo-hi.h>
-#include <linux/sched/signal.h>
+#include <linux/ktime.h>
 
 #include "driver.h"
 #include "trace.h"
@@ -19,6 +19,9 @@
 
 /* A waiter looks at the ring this often, which is all a lost interrupt costs. */
 #define DPE_POLL_MS 20
+
+/* A few reads take less time than falling asleep and waking again. */
+#define DPE_SPIN_US 100
 
 /* Full slots leave the one free entry that tells a full ring from an empty one. */
 static_assert(DPE_SLOTS * DPE_SLOT_CMDS < DPE_RING_ENTRIES);
@@ -204,8 +207,17 @@ static bool dpe_worth_waking(struct dpe_device *dpe, u32 end)
 {
 	struct dpe_queue *q = &dpe->queue;
 
-	return READ_ONCE(dpe->holds) ||
+	return READ_ONCE(dpe->holds) || dpe_holder_is_killed(dpe) ||
 	       (dpe_completed(q, q->head) && dpe_completed(q, end - 1));
+}
+
+static void dpe_queue_spin(struct dpe_device *dpe, u32 end)
+{
+	ktime_t stop = ktime_add_us(ktime_get(), DPE_SPIN_US);
+
+	while (!dpe_worth_waking(dpe, end) && !need_resched() &&
+	       ktime_before(ktime_get(), stop))
+		cpu_relax();
 }
 
 /* Wait for all commands before number @end. Each renews the deadline. */
@@ -234,12 +246,13 @@ static int dpe_queue_wait(struct dpe_device *dpe, u32 end)
 		else if (!left && !dpe_hw_ready(dpe))
 			return dpe_queue_fail(dpe, DPE_STAT_TIMEOUTS,
 					      "device has stopped");
-
-		left = wait_event_killable_timeout(
-			q->wait, dpe_worth_waking(dpe, end),
-			msecs_to_jiffies(DPE_POLL_MS));
-		if (left < 0)
+		if (dpe_holder_is_killed(dpe))
 			return -EINTR;
+
+		dpe_queue_spin(dpe, end);
+		left = wait_event_idle_timeout(q->wait,
+					       dpe_worth_waking(dpe, end),
+					       msecs_to_jiffies(DPE_POLL_MS));
 	}
 	return -EAGAIN;
 }
@@ -376,7 +389,7 @@ int dpe_op_wait(void *host, u32 index)
 
 	/* A device that is always ahead would never make the caller sleep. */
 	cond_resched();
-	if (fatal_signal_pending(current))
+	if (dpe_holder_is_killed(dpe))
 		return -EINTR;
 	return dpe_queue_wait(dpe, dpe->queue.slots[index].end);
 }

@@ -61,7 +61,7 @@ struct dpe_expected {
  * @deadline_ms: longest time without a completion; needs no lock
  * @test: test hook: the value for DPE_REG_TEST
  * @test_repeats: test hook: resets after which @test is written again
- * @wait: woken by interrupts and holds
+ * @wait: woken by interrupts, holds and kills
  * @stats: indexed by enum dpe_queue_stat; needs no lock
  * @expected: one for each ring entry
  */

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Scrubbing, on request and in the background. */
-#include <linux/freezer.h>
-
 #include "driver.h"
 #include "trace.h"
 
@@ -28,10 +26,8 @@ int dpe_scrub_matrix(struct dpe_caller *caller, struct dpe_counters *counters)
 	struct dpe_scrub_step step = { .matrix = matrix, .counters = counters };
 	int err = 0;
 
-	for (; !err && step.block < matrix->blocks; step.block++) {
-		try_to_freeze();
+	for (; !err && step.block < matrix->blocks; step.block++)
 		err = dpe_with_hardware(caller, dpe_scrub_block, &step);
-	}
 
 	trace_dpe_scrub(matrix, counters, err);
 	return err;
@@ -59,11 +55,13 @@ static void dpe_scrub_pass(struct work_struct *work)
 
 	while (!err && dpe_scrub_enabled(dpe)) {
 		struct dpe_matrix *matrix = dpe_matrix_get_next(dpe, &id);
-		struct dpe_caller caller = { .dpe = dpe, .matrix = matrix };
+		struct dpe_caller caller = { .dpe = dpe, .background = true };
 		struct dpe_counters counters = {};
 
 		if (!matrix)
 			break;
+		caller.matrix = matrix;
+		caller.account = matrix->account;
 		/* Its owner asked that the others not be read back. */
 		if (matrix->read_back)
 			err = dpe_scrub_matrix(&caller, &counters);

@@ -47,10 +47,9 @@ static ssize_t free_tiles_show(struct device *dev,
 			       struct device_attribute *attr, char *buf)
 {
 	struct dpe_device_info info = {};
-	int err;
 
-	err = dpe_device_query(to_dpe(dev), &info);
-	return err ?: sysfs_emit(buf, "%u\n", info.out_free_tiles);
+	dpe_device_query(to_dpe(dev), &info);
+	return sysfs_emit(buf, "%u\n", info.out_free_tiles);
 }
 static DEVICE_ATTR_RO(free_tiles);
 
@@ -173,11 +172,8 @@ static ssize_t dpe_counter_show(struct device *dev,
 				struct device_attribute *attr, char *buf)
 {
 	struct dpe_device_info info = {};
-	int err;
 
-	err = dpe_device_query(to_dpe(dev), &info);
-	if (err)
-		return err;
+	dpe_device_query(to_dpe(dev), &info);
 	return dpe_emit_u64(&info.out_counters, dpe_attr_index(attr), buf);
 }
 
@@ -185,10 +181,9 @@ static ssize_t dpe_matrix_counter_show(struct dpe_matrix *matrix, size_t index,
 				       char *buf)
 {
 	struct dpe_matrix_info info = {};
-	int err;
 
-	err = dpe_matrix_query(matrix, &info);
-	return err ?: dpe_emit_u64(&info.out_counters, index, buf);
+	dpe_matrix_query(matrix, &info);
+	return dpe_emit_u64(&info.out_counters, index, buf);
 }
 
 #define DPE_COUNTER(name)                                         \
@@ -236,8 +231,15 @@ static ssize_t dpe_stat_show(struct device *dev, struct device_attribute *attr,
 	return sysfs_emit(buf, "%lu\n", atomic_long_read(stat));
 }
 
+static ssize_t commands_show(struct device *dev, struct device_attribute *attr,
+			     char *buf)
+{
+	return sysfs_emit(buf, "%llu\n", dpe_commands_query(to_dpe(dev)));
+}
+static DEVICE_ATTR_RO(commands);
+
 static struct attribute *dpe_queue_attrs[] = {
-	DPE_ATTR(commands, dpe_stat_show, NULL, DPE_STAT_COMMANDS),
+	&dev_attr_commands.attr,
 	DPE_ATTR(interrupts, dpe_stat_show, NULL, DPE_STAT_INTERRUPTS),
 	DPE_ATTR(timeouts, dpe_stat_show, NULL, DPE_STAT_TIMEOUTS),
 	DPE_ATTR(bad_completions, dpe_stat_show, NULL,
@@ -273,10 +275,9 @@ static ssize_t dpe_matrix_info_show(struct dpe_matrix *matrix, size_t index,
 				    char *buf)
 {
 	struct dpe_matrix_info info = {};
-	int err;
 
-	err = dpe_matrix_query(matrix, &info);
-	return err ?: dpe_emit_u32(&info, index, buf);
+	dpe_matrix_query(matrix, &info);
+	return dpe_emit_u32(&info, index, buf);
 }
 
 /* In levels. Eight decimals hold any number of 256ths. */
@@ -284,14 +285,12 @@ static ssize_t dpe_matrix_step_show(struct dpe_matrix *matrix, size_t index,
 				    char *buf)
 {
 	struct dpe_matrix_info info = {};
-	int err;
 
-	err = dpe_matrix_query(matrix, &info);
-	return err   ?:
-		       sysfs_emit(buf, "%u.%08u\n",
-				  info.out_adc_step / DPE_ADC_STEP_ONE,
-				  info.out_adc_step % DPE_ADC_STEP_ONE *
-					  (100000000 / DPE_ADC_STEP_ONE));
+	dpe_matrix_query(matrix, &info);
+	return sysfs_emit(buf, "%u.%08u\n",
+			  info.out_adc_step / DPE_ADC_STEP_ONE,
+			  info.out_adc_step % DPE_ADC_STEP_ONE *
+				  (100000000 / DPE_ADC_STEP_ONE));
 }
 
 #define DPE_MATRIX_U32(name, member)               \
@@ -325,7 +324,6 @@ static const struct attribute_group *dpe_matrix_groups[] = {
 	NULL,
 };
 
-/* The files are removed, and their readers waited for, before matrix->eng goes. */
 static ssize_t dpe_matrix_show(struct kobject *kobj, struct attribute *attr,
 			       char *buf)
 {

@@ -35,8 +35,8 @@ static void dpe_turns_grant(struct dpe_turns *turns)
 		if (turn->pin)
 			*turn->pin = NULL;
 		list_del(&turn->node);
-		turns->holder = turn;
-		complete(&turn->granted);
+		WRITE_ONCE(turns->holder, turn);
+		wake_up(&turn->wait);
 		return;
 	}
 }
@@ -44,7 +44,6 @@ static void dpe_turns_grant(struct dpe_turns *turns)
 /* Join the queue. dpe_turn_wait() must follow. */
 void dpe_turn_request(struct dpe_turns *turns, struct dpe_turn *turn)
 {
-	init_completion(&turn->granted);
 	spin_lock(&turns->lock);
 	list_add_tail(&turn->node, &turns->waiting);
 	dpe_turns_grant(turns);
@@ -57,20 +56,15 @@ int dpe_turn_wait(struct dpe_turns *turns, struct dpe_turn *turn,
 {
 	int err = 0;
 
-	if (patience == DPE_WAIT_INTERRUPTIBLE)
-		err = wait_for_completion_interruptible(&turn->granted);
-	else if (patience == DPE_WAIT_KILLABLE)
-		err = wait_for_completion_killable(&turn->granted);
-	else
-		wait_for_completion(&turn->granted);
-	if (!err)
-		return 0;
+	wait_event_idle(turn->wait,
+			READ_ONCE(turns->holder) == turn ||
+				dpe_is_signalled(turn->task, patience));
 
 	spin_lock(&turns->lock);
-	if (turns->holder == turn)
-		err = 0;
-	else
+	if (turns->holder != turn) {
 		list_del(&turn->node);
+		err = -ERESTARTSYS;
+	}
 	spin_unlock(&turns->lock);
 	return err;
 }
@@ -95,7 +89,7 @@ void dpe_turn_end(struct dpe_turns *turns, bool pinned)
 	if (pinned && turns->holder->pin)
 		*turns->holder->pin = turns->holder;
 	dpe_turns_send_back(turns, turns->holder->user);
-	turns->holder = NULL;
+	WRITE_ONCE(turns->holder, NULL);
 	dpe_turns_grant(turns);
 	spin_unlock(&turns->lock);
 }

@@ -3,10 +3,11 @@
 #ifndef DPE_TURN_H
 #define DPE_TURN_H
 
-#include <linux/completion.h>
 #include <linux/list.h>
+#include <linux/sched/signal.h>
 #include <linux/spinlock.h>
 #include <linux/uidgid.h>
+#include <linux/wait.h>
 
 /* What may end a wait for the device. */
 enum dpe_patience {
@@ -17,16 +18,18 @@ enum dpe_patience {
 
 /**
  * struct dpe_turn - one caller's place in the queue
- * @user: the caller
+ * @user: the uid of the caller's account
+ * @task: the thread whose signals may end a wait, or NULL
  * @pin: its matrix's pin, or NULL. It gets no turn while that is another's.
  * @node: entry in dpe_turns.waiting
- * @granted: completed when the turn is its own
+ * @wait: woken when the turn is its own, and when @task has a signal
  */
 struct dpe_turn {
 	kuid_t user;
+	struct task_struct *task;
 	struct dpe_turn **pin;
 	struct list_head node;
-	struct completion granted;
+	wait_queue_head_t wait;
 };
 
 /**
@@ -40,6 +43,16 @@ struct dpe_turns {
 	struct list_head waiting;
 	struct dpe_turn *holder;
 };
+
+/* Return: whether @task, which may be NULL, has a signal that ends such a wait. */
+static inline bool dpe_is_signalled(struct task_struct *task,
+				    enum dpe_patience patience)
+{
+	if (!task || patience == DPE_WAIT_ALWAYS)
+		return false;
+	return patience == DPE_WAIT_INTERRUPTIBLE ? signal_pending(task) :
+						    fatal_signal_pending(task);
+}
 
 void dpe_turns_init(struct dpe_turns *turns);
 bool dpe_turns_waiting(struct dpe_turns *turns);

@@ -19,7 +19,7 @@ int dpe_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 
 	if (cmd->cmd_op != DPE_RUN)
 		return -ENOTTY;
-	err = dpe_uring_read(cmd, words);
+	err = dpe_uring_read(cmd, issue_flags, words);
 	if (err)
 		return err;
 	if (words[1] || (cmd->flags & IORING_URING_CMD_FIXED))

@@ -144,12 +144,19 @@ int dpe_tear_down(struct dpe_eng_matrix *matrix, bool wipe)
 	return err;
 }
 
-/* Sets *@out even on failure, if there is anything to tear down. */
-static int make(const struct dpe_upload *upload, struct dpe_eng_matrix **out)
+/* @matrix is set even on failure, if there is anything to tear down. */
+struct making {
+	const struct dpe_upload *upload;
+	struct dpe_eng_matrix *matrix;
+};
+
+static int make(void *data)
 {
+	struct making *making = data;
+	const struct dpe_upload *upload = making->upload;
 	struct dpe_eng_matrix *matrix = dpe_calloc(1, sizeof(*matrix));
 
-	*out = matrix;
+	making->matrix = matrix;
 	if (!matrix)
 		return -ENOMEM;
 	matrix->engine = upload->task.engine;
@@ -187,12 +194,10 @@ static int install(struct dpe_eng_matrix *matrix,
 /* Encode, place, program and measure. On failure no tile is held. */
 int dpe_build(const struct dpe_upload *upload, struct dpe_eng_matrix **out)
 {
-	struct dpe_engine *engine = upload->task.engine;
-	void *turn = dpe_leave(engine, false);
-	struct dpe_eng_matrix *matrix;
-	int err = make(upload, &matrix);
+	struct making making = { .upload = upload };
+	int err = dpe_aside(upload->task.engine, false, make, &making);
+	struct dpe_eng_matrix *matrix = making.matrix;
 
-	err = dpe_enter(engine, turn) ?: err;
 	if (!err)
 		err = install(matrix, upload);
 	if (!err)

@@ -116,6 +116,14 @@ int dpe_engine_tile_info(const struct dpe_engine *engine,
 	return 0;
 }
 
+u32 dpe_engine_tile_holder(const struct dpe_engine *engine, u32 tile)
+{
+	const struct dpe_eng_matrix *owner =
+		engine->tiles[dpe_index_nospec(tile, engine->geo.tiles)].owner;
+
+	return owner ? owner->id : 0;
+}
+
 void dpe_engine_forget(struct dpe_engine *engine)
 {
 	for (u32 i = 0; i < engine->geo.tiles; i++)

@@ -109,11 +109,12 @@ struct dpe_event {
  *	for every few thousand reads, so this is where a host yields the CPU.
  * @event: tell of a change in health; optional
  * @wanted: whether the caller should let others in. It is asked once a turn has
- *	done DPE_TURN_WORK. Optional, together with the next two.
- * @leave: let other calls run; no slot is in flight. If @pinned, the call's matrix
- *	is in mid-change, and none of them may use or scrub it.
- * @enter: take the engine back, with what @leave returned. It always does so, but
- *	may fail the call; it must if the device was reset during a pinned absence.
+ *	done DPE_TURN_WORK. Optional, together with the next.
+ * @aside: let other calls run, and meanwhile call @work, unless it is NULL, in any
+ *	thread. No slot is in flight. If @pinned, the call's matrix is in mid-change,
+ *	and no other call may use or scrub it. It always takes the engine back, and
+ *	gives what @work gave. It may fail the call instead, and must if the device was
+ *	reset during a pinned absence.
  * @interrupted: whether a step should end early; optional
  * @allowance: the tiles that the caller may still take; optional
  */
@@ -125,8 +126,8 @@ struct dpe_engine_ops {
 	int (*wait)(void *host, u32 slot);
 	void (*event)(void *host, const struct dpe_event *event);
 	bool (*wanted)(void *host);
-	void *(*leave)(void *host, bool pinned);
-	int (*enter)(void *host, void *turn);
+	int (*aside)(void *host, bool pinned, int (*work)(void *data),
+		     void *data);
 	bool (*interrupted)(void *host);
 	u32 (*allowance)(void *host);
 };
@@ -160,6 +161,9 @@ void dpe_engine_info(const struct dpe_engine *engine,
  */
 int dpe_engine_tile_info(const struct dpe_engine *engine,
 			 struct dpe_tile_info *info, u32 *corrections);
+
+/* Return: the id of the matrix that holds @tile, which must exist, or 0. */
+u32 dpe_engine_tile_holder(const struct dpe_engine *engine, u32 tile);
 
 /*
  * The device was reset and its tiles are blank. Calls no op: each block is

@@ -216,6 +216,7 @@ s64 dpe_trial(const struct dpe_upload *upload)
 		/* Its digits are no secret, so the tile needs no wipe. */
 		dpe_tear_down(trial->matrix, false);
 	}
+	dpe_tell(&trial->task, DPE_EVENT_UPLOAD, 0, 0);
 	dpe_free(trial);
 	return ret;
 }

@@ -163,7 +163,7 @@ static int choose_format(struct dpe_upload *best)
 		}
 		more = cost < 0 ? 0 : next_format(&next);
 	}
-	/* If others have taken the last free tile, the refusal follows below. */
+	/* If others have taken the last tile allowed, the refusal follows below. */
 	if (least == -ENOSPC)
 		return 0;
 	if (least < 0 || more < 0)
@@ -174,17 +174,21 @@ static int choose_format(struct dpe_upload *best)
 				 &best->layout);
 }
 
+static int check_and_examine(void *data)
+{
+	struct dpe_upload *upload = data;
+	const struct dpe_engine *engine = upload->task.engine;
+	size_t size;
+
+	return dpe_eng_matrix_check(engine, upload->args, &size) ?:
+		       examine(upload, &engine->geo);
+}
+
 static int create(struct dpe_upload *upload, struct dpe_eng_matrix **out)
 {
 	struct dpe_engine *engine = upload->task.engine;
-	void *turn = dpe_leave(engine, false);
-	size_t size;
-	int ret;
+	int ret = dpe_aside(engine, false, check_and_examine, upload);
 
-	ret = dpe_eng_matrix_check(engine, upload->args, &size);
-	if (!ret)
-		ret = examine(upload, &engine->geo);
-	ret = dpe_enter(engine, turn) ?: ret;
 	if (ret)
 		return ret;
 

@@ -1,15 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Tiles by owner and their limit, fdinfo, and the alerts for monitors. */
-/* dpe-vm: --device tiles=8 */
+/* dpe-vm: --device tiles=8 --device cell=pcm,tiles=16 */
 #include <linux/netlink.h>
 #include <poll.h>
+#include <sched.h>
 #include <sys/socket.h>
+#include <sys/wait.h>
 
 #include "libdpe.h"
 #include "util/fixture.h"
+#include "util/users.h"
 
 #define ROWS 8
 #define COLS 4
+#define PCM_SYSFS "/sys/class/dpe/dpe1/"
+#define UPLOADERS 48
 
 FIXTURE(card)
 {
@@ -95,6 +100,97 @@ DPE_TEST(card, each_user_has_a_limit_on_tiles)
 	EXPECT_EQ(0, matrix_close(&first));
 	EXPECT_EQ(0, create_as(2000, self->fd, 1, &second));
 	EXPECT_STREQ("1000 3\n2000 2", user_tiles());
+}
+
+/* Return: how many ids of the namespace get a matrix, or a negative errno. */
+static int create_as_each_id(int fd)
+{
+	struct matrix matrix;
+	int made = 0;
+
+	for (uid_t i = 0; i < NAMESPACE_UIDS; i++) {
+		int err = create_as(NAMESPACE_FIRST_UID + i, fd, 0, &matrix);
+
+		if (err && err != -EDQUOT)
+			return err;
+		made += !err;
+	}
+	return made;
+}
+
+/* The same in a namespace of @owner's, within @depth - 1 others. */
+static int create_in_namespace(int fd, uid_t owner, int depth)
+{
+	pid_t child = fork();
+	struct matrix matrix;
+	int status;
+
+	if (!child) {
+		if (enter_namespace(owner))
+			_exit(255);
+		if (depth == 1)
+			_exit(create_as_each_id(fd));
+		if (seteuid(NAMESPACE_FIRST_UID) || unshare(CLONE_NEWUSER))
+			_exit(255);
+		matrix = (struct matrix){ fd, .rows = ROWS, .cols = COLS };
+		_exit(!matrix_create(&matrix, 0));
+	}
+	return waitpid(child, &status, 0) == child ? WEXITSTATUS(status) : -1;
+}
+
+DPE_TEST(card, the_ids_of_a_namespace_share_its_owners_tiles)
+{
+	ASSERT_EQ(0, write_text(SYSFS "max_user_tiles", "3"));
+	EXPECT_EQ(1, create_in_namespace(self->fd, 2000, 2));
+	EXPECT_EQ(2, create_in_namespace(self->fd, 2000, 1));
+	EXPECT_STREQ("2000 3", user_tiles());
+}
+
+DPE_TEST(card, the_ids_of_a_namespace_share_its_owners_memory)
+{
+	struct matrix matrix;
+
+	ASSERT_EQ(0, create_as(0, self->fd, 0, &matrix));
+	ASSERT_EQ(0, write_text(SYSFS "max_user_memory", "%llu",
+				2 * matrix_info(&matrix, NULL).out_memory));
+	EXPECT_EQ(2, create_in_namespace(self->fd, 2000, 1));
+}
+
+DPE_TEST(card, the_users_of_roots_container_stay_apart)
+{
+	ASSERT_EQ(0, write_text(SYSFS "max_user_tiles", "1"));
+	EXPECT_EQ(NAMESPACE_UIDS, create_in_namespace(self->fd, 0, 1));
+	EXPECT_EQ(0, strncmp("200000 1\n200001 1\n", user_tiles(), 18));
+}
+
+/* An upload to real cells tries its formats out on a tile first. */
+DPE_TEST(card, trials_count_against_the_limit)
+{
+	struct matrix matrix = { open_device(1), .rows = 16, .cols = 8 };
+	uint32_t least = 16, made = 0;
+	int status;
+
+	ASSERT_EQ(0, write_text(PCM_SYSFS "max_user_tiles", "2"));
+	for (int i = 0; i < UPLOADERS; i++) {
+		if (!fork())
+			_exit(raise(SIGSTOP) || seteuid(1000) ?
+				      EPERM :
+				      -matrix_create(&matrix, 0));
+		ASSERT_GT(waitpid(-1, NULL, WUNTRACED), 0);
+	}
+	ASSERT_EQ(0, kill(0, SIGCONT));
+	for (int left = UPLOADERS; left;) {
+		uint32_t free = device_info(matrix.fd).out_free_tiles;
+
+		least = free < least ? free : least;
+		if (waitpid(-1, &status, WNOHANG) <= 0)
+			continue;
+		left--;
+		made += !status;
+		EXPECT_TRUE(!status || WEXITSTATUS(status) == EDQUOT);
+	}
+	EXPECT_EQ(14, least);
+	EXPECT_EQ(2, made);
 }
 
 DPE_TEST(card, libdpe_explains_the_limit)
@@ -218,6 +314,25 @@ DPE_TEST(card, wear_and_failures_wake_a_monitor)
 	EXPECT_EQ(1, poll(&monitor.alerts, 1, 60000));
 	EXPECT_EQ(6, read_alerts(&monitor));
 	EXPECT_TRUE(await_uevent(&monitor, "DPE_FAILED_VECTORS=5"));
+}
+
+DPE_TEST(card, a_defect_map_that_grows_is_charged)
+{
+	struct matrix matrix, filler, second;
+	long long fresh, worn;
+
+	ASSERT_EQ(0, create_as(1000, self->fd, 0, &matrix));
+	ASSERT_EQ(0, create_as(0, self->fd, 6, &filler));
+	fresh = matrix_info(&matrix, NULL).out_memory;
+	ASSERT_EQ(0, kill_block(&matrix));
+	ASSERT_EQ(0, scrub(&matrix));
+	ASSERT_EQ(0, matrix_close(&filler));
+
+	worn = matrix_info(&matrix, NULL).out_memory;
+	EXPECT_GT(worn, fresh);
+	EXPECT_EQ(worn, fdinfo(self->fd, "memory"));
+	ASSERT_EQ(0, write_text(SYSFS "max_user_memory", "%lld", 2 * fresh));
+	EXPECT_EQ(-EDQUOT, create_as(1000, self->fd, 0, &second));
 }
 
 TEST_HARNESS_MAIN

@@ -56,19 +56,14 @@ DPE_TEST(dpe, waits_on_a_hung_device_are_killable)
 	ASSERT_EQ(0, write_text(DEBUGFS "misbehave", "hang"));
 	commands = read_number(SYSFS "queue/commands");
 
-	/* The first waits for the device, and the second, lightly, for its turn. */
+	/* The first waits for the device, and the second for its turn. */
 	for (int i = 0; i < 2; i++) {
-		char state[256];
-
 		waiters[i] = fork();
 		if (!waiters[i])
 			_exit(-multiply_strictly(&self->matrix));
 		EXPECT_TRUE(EVENTUALLY(read_number(SYSFS "queue/commands") >
 				       commands));
-		EXPECT_TRUE(
-			EVENTUALLY(!read_text(state, sizeof(state),
-					      "/proc/%d/stat", waiters[i]) &&
-				   strstr(state, i ? ") S " : ") D ")));
+		EXPECT_TRUE(EVENTUALLY(is_asleep(waiters[i])));
 	}
 	EXPECT_EQ(SIGKILL, finish_child(waiters[1], SIGKILL));
 	EXPECT_EQ(SIGKILL, finish_child(waiters[0], SIGKILL));

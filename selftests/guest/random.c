@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
  * Workers make random ioctls, sound and spoilt, and runs through io_uring, while
- * they are killed and their device is reset and replugged. DPE_RANDOM_SEED and
+ * they are killed, slowed and put in user namespaces, and their device is reset and replugged. DPE_RANDOM_SEED and
  * DPE_RANDOM_SECONDS make this short test a different or a long one.
  */
 /* dpe-vm: --iommu --monitor --device seed=1 --device msix=off,tiles=64 */
@@ -11,6 +11,7 @@
 #include "util/calls.h"
 #include "util/fixture.h"
 #include "util/ring.h"
+#include "util/users.h"
 
 #define WORKERS 8
 #define FIRST_UID 1000
@@ -272,12 +273,13 @@ FIXTURE(random)
 	struct totals *totals;
 	uint64_t random;
 	pid_t workers[WORKERS];
-	unsigned int kills, resets, unbinds, replugs;
+	unsigned int kills, resets, unbinds, replugs, paces, namespaces;
 };
 
 typedef FIXTURE_DATA(random) fixture;
 
-static void start_worker(fixture *self, int index)
+/* @owner is that of its user namespace, or negative for none. */
+static void start_worker(fixture *self, int index, int owner)
 {
 	struct worker worker = {
 		.totals = self->totals,
@@ -286,18 +288,42 @@ static void start_worker(fixture *self, int index)
 	};
 
 	self->workers[index] = fork();
-	if (!self->workers[index])
-		work(&worker);
+	if (self->workers[index])
+		return;
+	if (owner >= 0 && enter_namespace(owner))
+		abort();
+	work(&worker);
 }
 
-static int kill_worker(fixture *self)
+static int replace_worker(fixture *self, int owner)
 {
 	int index = below(&self->random, WORKERS);
 	int status = finish_child(self->workers[index], SIGKILL);
 
 	self->kills++;
-	start_worker(self, index);
+	start_worker(self, index, owner);
 	return status == SIGKILL ? 0 : -ECHILD;
+}
+
+static int kill_worker(fixture *self)
+{
+	return replace_worker(self, -1);
+}
+
+static int contain_worker(fixture *self)
+{
+	self->namespaces++;
+	return replace_worker(self, below(&self->random, 2) * FIRST_UID);
+}
+
+static int pace_workers(fixture *self)
+{
+	int first = below(&self->random, WORKERS), err = 0;
+
+	self->paces++;
+	for (int pace = 0; !err && pace < PACES; pace++)
+		err = set_pace(self->workers[(first + pace) % WORKERS], pace);
+	return err;
 }
 
 static int reset_device(fixture *self)
@@ -348,9 +374,9 @@ static int replug(fixture *self)
 }
 
 static int (*const events[])(fixture *self) = {
-	change_faults, kill_worker,	misbehave,   kill_worker,
-	reset_device,  kill_worker,	replug,	     change_faults,
-	kill_worker,   unbind_and_bind, kill_worker, misbehave,
+	change_faults,	 contain_worker, misbehave, kill_worker,   pace_workers,
+	reset_device,	 contain_worker, replug,    change_faults, kill_worker,
+	unbind_and_bind, kill_worker,	 misbehave,
 };
 
 static unsigned long setting(const char *name, unsigned long fallback)
@@ -368,7 +394,7 @@ FIXTURE_SETUP(random)
 	ASSERT_NE(MAP_FAILED, self->totals);
 	self->random = setting("DPE_RANDOM_SEED", 1);
 	for (int i = 0; i < WORKERS; i++)
-		start_worker(self, i);
+		start_worker(self, i, -1);
 }
 
 FIXTURE_TEARDOWN(random)
@@ -406,6 +432,8 @@ TEST_F_TIMEOUT(random, ioctls, 0)
 	       totals->ring_runs, totals->cancelled);
 	TH_LOG("%u kills, %u resets, %u unbinds, %u replugs", self->kills,
 	       self->resets, self->unbinds, self->replugs);
+	TH_LOG("%u changes of priority, %u user namespaces", self->paces,
+	       self->namespaces);
 	EXPECT_GT(atomic_load(&totals->vectors), 0);
 	EXPECT_GT(atomic_load(&totals->ring_runs), 0);
 }

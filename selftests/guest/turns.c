@@ -125,14 +125,6 @@ DPE_TEST(dpe, an_upload_shows_progress_and_if_interrupted_leaves_nothing)
 	EXPECT_EQ(0, finish_child(uploader, SIGUSR1));
 }
 
-static bool is_in_state(pid_t pid, const char *state)
-{
-	char text[256];
-
-	return !read_text(text, sizeof(text), "/proc/%d/stat", pid) &&
-	       strstr(text, state);
-}
-
 DPE_TEST(dpe, a_signal_ends_the_wait_for_a_turn)
 {
 	long long commands;
@@ -144,7 +136,7 @@ DPE_TEST(dpe, a_signal_ends_the_wait_for_a_turn)
 	holder = start_call(&self->matrix, false);
 	EXPECT_TRUE(EVENTUALLY(read_number(SYSFS "queue/commands") > commands));
 	waiter = start_call(&self->matrix, false);
-	EXPECT_TRUE(EVENTUALLY(is_in_state(waiter, ") S ")));
+	EXPECT_TRUE(EVENTUALLY(is_asleep(waiter)));
 
 	EXPECT_EQ(-EINTR, finish_child(waiter, SIGUSR1));
 	EXPECT_EQ(SIGKILL, finish_child(holder, SIGKILL));

@@ -75,10 +75,10 @@ static bool wanted(void *host)
 }
 
 /* The rival runs a matrix of its own, and the hog's too where it may. */
-static void *leave(void *host, bool pinned)
+static void let_rival_in(bool pinned)
 {
-	if (!wanted(host))
-		return NULL;
+	if (!wanted(NULL))
+		return;
 	card.longest = max(card.longest,
 			   dpe_engine_work(card.machine.engine) - card.since);
 	card.turns++;
@@ -88,14 +88,13 @@ static void *leave(void *host, bool pinned)
 		run(&card.hog, 1);
 	card.nested = false;
 	card.since = dpe_engine_work(card.machine.engine);
-	return NULL;
 }
 
-static int enter(void *host, void *turn)
+static int aside(void *host, bool pinned, int (*work)(void *data), void *data)
 {
 	(void)host;
-	(void)turn;
-	return 0;
+	let_rival_in(pinned);
+	return work ? work(data) : 0;
 }
 
 static bool interrupted(void *host)
@@ -112,8 +111,7 @@ static void open_card(const char *options, struct workload_shape shape)
 
 	ops = dpe_sim_ops;
 	ops.wanted = wanted;
-	ops.leave = leave;
-	ops.enter = enter;
+	ops.aside = aside;
 	ops.interrupted = interrupted;
 	memset(&card, 0, sizeof(card));
 	assert_int_equal(dpe_xbar_config_parse(&config, options, &error), 0);
@@ -132,7 +130,7 @@ static void close_card(void)
 
 	card.hog.matrix = NULL;
 	assert_int_equal(dpe_eng_matrix_destroy(matrix), 0);
-	leave(NULL, false);
+	let_rival_in(false);
 	card.contended = false;
 	assert_int_equal(dpe_eng_matrix_destroy(card.rival.matrix), 0);
 	dpe_sim_machine_free(&card.machine);

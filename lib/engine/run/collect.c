@@ -68,6 +68,26 @@ static u32 wrong_checksums(const struct burst *burst, const u32 *indices,
 	return wrong;
 }
 
+/* Return: whether a read with a clipped sample is sure to be found dirty, as it is. */
+static bool clipping_shows(const struct burst *burst)
+{
+	const struct dpe_eng_block *block = burst->block;
+
+	return !block->calibration.active && !block->skip_count &&
+	       !block->defects.count &&
+	       burst->step->matrix->format.code.max_sample <
+		       dpe_full_scale(block->spacing->adc.bits);
+}
+
+static void count_clipped(const struct burst *burst, u32 first, u32 count)
+{
+	struct dpe_read_cmd some = *burst->cmd;
+
+	some.count = count;
+	burst->step->events.clipped += dpe_count_clipped(
+		burst->engine, &some, samples_of(burst, first));
+}
+
 static void count_work(const struct burst *burst)
 {
 	struct dpe_step *step = burst->step;
@@ -76,8 +96,8 @@ static void count_work(const struct burst *burst)
 	for (u32 i = 0; i < burst->cmd->count; i++)
 		driven += burst->reads[i].driven;
 	dpe_count_reads(burst->engine, &step->events, burst->cmd, driven);
-	step->events.clipped += dpe_count_clipped(burst->engine, burst->cmd,
-						  burst->samples);
+	if (!clipping_shows(burst))
+		count_clipped(burst, 0, burst->cmd->count);
 
 	if (step->recover && burst->block->defects.worn)
 		for (u32 i = 0; i < burst->cmd->count; i++)
@@ -242,6 +262,10 @@ static void check(const struct burst *burst)
 				  burst->stride, burst->cmd->count, pipe->dirty,
 				  pipe->hints);
 
+	/* A hint is known only if all samples are in range. */
+	for (u32 i = 0; clipping_shows(burst) && i < count; i++)
+		if (!pipe->hints[i].known)
+			count_clipped(burst, pipe->dirty[i], 1);
 	for (u32 i = 0; i < count; i += DPE_MEND_GROUP)
 		correct(burst, i, min_t(u32, count - i, DPE_MEND_GROUP));
 	if (burst->step->wary && uses_checksums(burst->step))

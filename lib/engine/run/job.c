@@ -190,29 +190,26 @@ static int take_inputs(struct job *job)
 	return 0;
 }
 
-/* Allocate what few calls need: a work space, and room for signed digits. */
-static int provide(struct job *job, bool pipe, bool signs)
+/* Few calls need a work space of their own, or room for signed digits. */
+static int provide_pipe(void *data)
 {
+	struct job *job = data;
+
+	if (!job->own_pipe)
+		job->own_pipe = dpe_pipeline_create(job->step.matrix->engine);
+	return job->own_pipe ? 0 : -ENOMEM;
+}
+
+static int provide_signs(void *data)
+{
+	struct job *job = data;
 	struct dpe_step *step = &job->step;
 
-	if (pipe && !job->own_pipe)
-		job->own_pipe = dpe_pipeline_create(step->matrix->engine);
-	if (signs && !step->signed_planes)
+	if (!step->signed_planes)
 		step->signed_planes = dpe_calloc(
 			job->host.chunk,
 			dpe_step_room(step, DPE_SIGNED_PLANES) * sizeof(u64));
-	return (pipe && !job->own_pipe) || (signs && !step->signed_planes) ?
-		       -ENOMEM :
-		       0;
-}
-
-static int provide_aside(struct job *job, bool pipe, bool signs)
-{
-	struct dpe_engine *engine = job->step.matrix->engine;
-	void *turn = dpe_leave(engine, false);
-	int err = provide(job, pipe, signs);
-
-	return dpe_enter(engine, turn) ?: err;
+	return step->signed_planes ? 0 : -ENOMEM;
 }
 
 static int choose_forms(struct job *job, u32 first, u32 end)
@@ -225,7 +222,7 @@ static int choose_forms(struct job *job, u32 first, u32 end)
 	if (!dpe_forms_pay(step))
 		return 0;
 	if (!step->signed_planes)
-		ret = provide_aside(job, false, true);
+		ret = dpe_aside(engine, false, provide_signs, job);
 	for (size_t i = first; ret >= 0 && i < end; i++) {
 		dpe_planes_widen(step, job->row,
 				 inputs + i * job->host.input_size,
@@ -330,19 +327,25 @@ static int compute(struct job *job)
 	return 0;
 }
 
-int dpe_eng_job_load(struct dpe_eng_job *host, u32 count)
+static int load(void *data)
 {
-	struct job *job = to_job(host);
+	struct job *job = data;
 	struct dpe_step *step = &job->step;
-	int err;
+	int err = step->count > job->host.chunk ? -EINVAL : 0;
 
-	if (count > host->chunk)
-		return -EINVAL;
-	step->count = count;
-	err = provide(job, READ_ONCE(step->matrix->engine->pipeline_lent), dpe_forms_pay(step)) ?:
-		      take_inputs(job);
+	if (!err && READ_ONCE(step->matrix->engine->pipeline_lent))
+		err = provide_pipe(job);
+	if (!err && dpe_forms_pay(step))
+		err = provide_signs(job);
+	err = err ?: take_inputs(job);
 	job->loaded = !err;
 	return err;
+}
+
+int dpe_eng_job_load(struct dpe_eng_job *host, u32 count)
+{
+	to_job(host)->step.count = count;
+	return load(to_job(host));
 }
 
 static int run_step(struct job *job)
@@ -356,7 +359,7 @@ static int run_step(struct job *job)
 	if (borrow)
 		WRITE_ONCE(engine->pipeline_lent, true);
 	else if (!job->own_pipe)
-		err = provide_aside(job, true, false);
+		err = dpe_aside(engine, false, provide_pipe, job);
 	step->pipe = borrow ? engine->pipeline : job->own_pipe;
 	if (!err)
 		err = dpe_follow_drift(step->matrix, step->recover, &task);
@@ -377,10 +380,8 @@ int dpe_eng_job_step(struct dpe_eng_job *host, u32 count)
 	dpe_turn_begin(engine);
 	memset(&step->events, 0, sizeof(step->events));
 	if (!job->loaded || count != step->count) {
-		void *turn = dpe_leave(engine, false);
-
-		err = dpe_eng_job_load(host, count);
-		err = dpe_enter(engine, turn) ?: err;
+		step->count = count;
+		err = dpe_aside(engine, false, load, job);
 	}
 	/* A step rewrites the planes, so another try must load them again. */
 	job->loaded = false;

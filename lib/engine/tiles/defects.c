@@ -171,6 +171,23 @@ static bool is_worn(const struct dpe_defect_map *map,
 	return map->count * WORN_SHARE > cells || 2 * lost > lit;
 }
 
+struct tally {
+	struct dpe_defect_map *map;
+	const struct dpe_eng_block *block;
+	const struct ballot *ballot;
+	u32 lead;
+};
+
+static int count_votes(void *data)
+{
+	const struct tally *tally = data;
+	int err = build_map(tally->map, tally->block, tally->ballot,
+			    tally->lead);
+
+	tally->map->worn = is_worn(tally->map, tally->block);
+	return err;
+}
+
 static int hold_vote(const struct dpe_task *task,
 		     const struct dpe_eng_block *block,
 		     struct dpe_defect_map *map)
@@ -188,12 +205,10 @@ static int hold_vote(const struct dpe_task *task,
 		ret = read_pass(task, block, &ballot);
 	if (ret >= 0) {
 		/* Where reads are too noisy to settle, believe only a wide lead. */
-		u32 lead = ret ? CLEAR_LEAD : MAX_PASSES / 2;
-		void *turn = dpe_leave(task->engine, true);
+		struct tally tally = { map, block, &ballot,
+				       ret ? CLEAR_LEAD : MAX_PASSES / 2 };
 
-		ret = build_map(map, block, &ballot, lead);
-		map->worn = is_worn(map, block);
-		ret = dpe_enter(task->engine, turn) ?: ret;
+		ret = dpe_aside(task->engine, true, count_votes, &tally);
 	}
 	dpe_free(ballot.level);
 	return ret;

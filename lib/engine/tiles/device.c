@@ -67,7 +67,7 @@ void dpe_tell(const struct dpe_task *task, enum dpe_event_kind kind, u32 tile,
 	const struct dpe_engine *engine = task->engine;
 	const struct dpe_event event = { kind, task->matrix_id, tile, value };
 
-	if (engine->ops->event && !task->trial)
+	if (engine->ops->event && (!task->trial || kind == DPE_EVENT_UPLOAD))
 		engine->ops->event(engine->host, &event);
 }
 

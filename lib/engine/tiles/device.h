@@ -75,7 +75,7 @@ struct dpe_engine {
  * struct dpe_task - work at the hardware, and whom it is charged to
  * @engine: the device
  * @matrix_id: labels its events
- * @trial: it is a trial, of whose events the host is not told
+ * @trial: it is a trial, of which the host is told only that it holds a tile
  * @adc: for reads that bring no setting of their own
  * @events: counts what it does
  * @reads: the member of @events that counts its reads

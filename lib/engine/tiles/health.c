@@ -28,15 +28,27 @@ static int read_heavy(const struct dpe_task *task,
 	return err;
 }
 
+struct fitting {
+	struct dpe_fit *fit;
+	const struct dpe_eng_block *block;
+};
+
+static int solve(void *data)
+{
+	const struct fitting *fitting = data;
+	int err = dpe_survey_expect(fitting->fit, fitting->block);
+
+	if (!err)
+		dpe_fit_solve(fitting->fit);
+	return err;
+}
+
 static int refit(const struct dpe_task *task, struct dpe_fit *fit,
 		 struct dpe_eng_block *block)
 {
-	void *turn = dpe_leave(task->engine, true);
-	int err = dpe_survey_expect(fit, block);
+	struct fitting fitting = { fit, block };
+	int err = dpe_aside(task->engine, true, solve, &fitting);
 
-	if (!err)
-		dpe_fit_solve(fit);
-	err = dpe_enter(task->engine, turn) ?: err;
 	if (!err)
 		dpe_calibration_set(block, fit);
 	return err;

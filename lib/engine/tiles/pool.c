@@ -177,7 +177,7 @@ int dpe_tiles_find_spare(const struct dpe_task *task, u32 width, u32 *tile)
 
 /*
  * Find the last free tile with @width good columns, or else the last free one.
- * Return: -ENOSPC if others have taken them all.
+ * Return: -ENOSPC if other calls have taken all that the caller may have.
  */
 int dpe_tiles_find_last(const struct dpe_task *task, u32 width, u32 *tile)
 {
@@ -194,7 +194,7 @@ int dpe_tiles_find_last(const struct dpe_task *task, u32 width, u32 *tile)
 	while (search.found && engine->tiles[search.found].owner)
 		search.found--;
 	*tile = search.found;
-	return err ?: (engine->free_tiles ? 0 : -ENOSPC);
+	return err ?: (dpe_tiles_allowed(engine) ? 0 : -ENOSPC);
 }
 
 /* Return: the free tiles that the caller may take. */

@@ -117,21 +117,32 @@ static int read_some(const struct dpe_task *task,
 	return err;
 }
 
+struct survey {
+	const struct dpe_eng_block *block;
+	struct dpe_fit *fit;
+};
+
+static int plan(void *data)
+{
+	struct survey *survey = data;
+
+	survey->fit = make_fit(survey->block);
+	if (!survey->fit)
+		return -ENOMEM;
+	choose_rows(survey->fit, survey->block->spacing->test_rows);
+	return 0;
+}
+
 /* Take the samples. *@out needs freeing even if this fails. */
 int dpe_survey_read(const struct dpe_task *task,
 		    const struct dpe_eng_block *block, struct dpe_fit **out)
 {
-	void *turn = dpe_leave(task->engine, true);
-	struct dpe_fit *fit = make_fit(block);
+	struct survey survey = { .block = block };
+	int err = dpe_aside(task->engine, true, plan, &survey);
+	struct dpe_fit *fit = survey.fit;
 	u32 most = task->engine->slot_reads;
-	int err;
 
 	*out = fit;
-	if (fit)
-		choose_rows(fit, block->spacing->test_rows);
-	err = dpe_enter(task->engine, turn);
-	if (!fit)
-		return err ?: -ENOMEM;
 	for (u32 i = 0; !err && i < fit->read_count; i += most)
 		err = read_some(task, block, fit, i,
 				min(most, fit->read_count - i));

@@ -8,18 +8,19 @@ bool dpe_turn_is_over(const struct dpe_engine *engine)
 	       engine->ops->wanted && engine->ops->wanted(engine->host);
 }
 
-/* Step aside for work that needs no device. Return: what dpe_enter() takes. */
-void *dpe_leave(struct dpe_engine *engine, bool pinned)
+/*
+ * End the turn for @work, which needs no device and may be NULL, and begin another.
+ * Return: the error of coming back, or else what @work returned.
+ */
+int dpe_aside(struct dpe_engine *engine, bool pinned, int (*work)(void *data),
+	      void *data)
 {
-	return engine->ops->leave ? engine->ops->leave(engine->host, pinned) :
-				    NULL;
-}
+	int err = 0;
 
-int dpe_enter(struct dpe_engine *engine, void *turn)
-{
-	int err = engine->ops->enter ? engine->ops->enter(engine->host, turn) :
-				       0;
-
+	if (engine->ops->aside)
+		err = engine->ops->aside(engine->host, pinned, work, data);
+	else if (work)
+		err = work(data);
 	dpe_turn_begin(engine);
 	return err;
 }
@@ -29,7 +30,20 @@ int dpe_yield(struct dpe_engine *engine, bool pinned)
 {
 	if (!dpe_turn_is_over(engine))
 		return 0;
-	return dpe_enter(engine, dpe_leave(engine, pinned)) ?: 1;
+	return dpe_aside(engine, pinned, NULL, NULL) ?: 1;
+}
+
+struct allocation {
+	size_t size;
+	void *memory;
+};
+
+static int allocate(void *data)
+{
+	struct allocation *allocation = data;
+
+	allocation->memory = dpe_calloc(1, allocation->size);
+	return allocation->memory ? 0 : -ENOMEM;
 }
 
 /*
@@ -38,14 +52,11 @@ int dpe_yield(struct dpe_engine *engine, bool pinned)
  */
 void *dpe_calloc_aside(struct dpe_engine *engine, size_t size, int *err)
 {
-	void *turn = dpe_leave(engine, true);
-	void *memory = dpe_calloc(1, size);
+	struct allocation allocation = { .size = size };
 
-	*err = dpe_enter(engine, turn);
-	if (*err) {
-		dpe_free(memory);
-		return NULL;
-	}
-	*err = memory ? 0 : -ENOMEM;
-	return memory;
+	*err = dpe_aside(engine, true, allocate, &allocation);
+	if (!*err)
+		return allocation.memory;
+	dpe_free(allocation.memory);
+	return NULL;
 }

@@ -18,8 +18,8 @@ static inline void dpe_turn_begin(struct dpe_engine *engine)
 }
 
 bool dpe_turn_is_over(const struct dpe_engine *engine);
-void *dpe_leave(struct dpe_engine *engine, bool pinned);
-int dpe_enter(struct dpe_engine *engine, void *turn);
+int dpe_aside(struct dpe_engine *engine, bool pinned, int (*work)(void *data),
+	      void *data);
 int dpe_yield(struct dpe_engine *engine, bool pinned);
 void *dpe_calloc_aside(struct dpe_engine *engine, size_t size, int *err);
 

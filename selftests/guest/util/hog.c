@@ -70,13 +70,41 @@ static void *work(void *data)
 	do {
 		if (uploads(hog))
 			err = upload(hog->matrix, task->weights);
-		else if (hog->load.kind == HOG_WIDE_INPUTS)
+		else if (hog->matrix.max_sample)
 			err = run_wide(hog, task->weights);
 		else
 			err = multiply(&hog->matrix, hog->load.vectors, 0);
 		*hog->calls += !err;
 	} while (!err || err == -EINTR);
 	_exit(-err);
+}
+
+static void *watch(void *id)
+{
+	read_number(SYSFS "matrices/%u/counters/reads", *(uint32_t *)id);
+	return NULL;
+}
+
+/* Close one matrix after another, each while a thread reads its counters. */
+static void *churn(void *data)
+{
+	const struct hog *hog = data;
+	struct matrix matrix = { hog->matrix.fd, .rows = 8, .cols = 4 };
+	int err;
+
+	do {
+		pthread_t watcher;
+		uint32_t id;
+
+		err = matrix_create(&matrix, 0);
+		id = matrix_info(&matrix, NULL).out_id;
+		if (err || pthread_create(&watcher, NULL, watch, &id))
+			break;
+		usleep(10000);
+		err = matrix_close(&matrix);
+		pthread_join(watcher, NULL);
+	} while (!err);
+	_exit(err ? -err : EAGAIN);
 }
 
 /* The weights are made outside the cgroup, so that only the kernel fills it. */
@@ -94,7 +122,28 @@ static void be_hog(const struct hog *hog)
 		if (pthread_create(&thread, NULL, work, &task))
 			_exit(EAGAIN);
 	}
+	if (hog->load.kind == HOG_CHURN &&
+	    pthread_create(&thread, NULL, churn, (void *)hog))
+		_exit(EAGAIN);
 	work(&task);
+}
+
+static int slow_down(struct hog *hog)
+{
+	enum pace pace = hog->load.pace;
+
+	if (pace == PACE_FULL)
+		return 0;
+	for (int i = 0; pace != PACE_CAPPED && i < HOG_BUSY_LOOPS; i++) {
+		hog->loops[i] = fork();
+		if (hog->loops[i])
+			continue;
+		if (seteuid(hog->uid) || prctl(PR_SET_PDEATHSIG, SIGKILL))
+			_exit(EPERM);
+		for (;;)
+			;
+	}
+	return set_pace(hog->pid, pace);
 }
 
 static int prepare(struct hog *hog)
@@ -108,6 +157,7 @@ static int prepare(struct hog *hog)
 		return inject(matrix->fd, DPE_FAULT_PROGRAM_SIGMA, DPE_RATE_ONE / 50) ?:
 			       matrix_create(matrix, 0);
 	case HOG_WIDE_INPUTS:
+	case HOG_CHURN:
 		matrix->max_sample = 3;
 		return matrix_create(matrix, 0);
 	case HOG_THROTTLED_UPLOADS:
@@ -155,14 +205,16 @@ int hog_start(struct hog *hog, const struct load *load, uid_t uid)
 	hog->pid = fork();
 	if (!hog->pid)
 		be_hog(hog);
-	return EVENTUALLY(under_way(hog, reads)) ? 0 : -ETIMEDOUT;
+	return EVENTUALLY(under_way(hog, reads)) ? slow_down(hog) : -ETIMEDOUT;
 }
 
 int hog_stop(struct hog *hog)
 {
-	int status = finish_child(hog->pid, SIGKILL);
-	int err = 0;
+	int status, err = 0;
 
+	for (int i = 0; i < HOG_BUSY_LOOPS && hog->loops[i] > 0; i++)
+		finish_child(hog->loops[i], SIGKILL);
+	status = finish_child(hog->pid, SIGKILL);
 	if (hog->load.kind == HOG_NOISY_BATCHES)
 		err = inject(hog->matrix.fd, DPE_FAULT_PROGRAM_SIGMA, 0);
 	if (hog->load.kind == HOG_THROTTLED_UPLOADS && rmdir(CGROUP))

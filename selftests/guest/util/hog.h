@@ -9,9 +9,11 @@
 #include <stdatomic.h>
 
 #include "device.h"
+#include "users.h"
 
 #define HOG_UID 1000
 #define VICTIM_UID 1001
+#define HOG_BUSY_LOOPS 4
 
 enum hog_kind {
 	HOG_BATCHES,
@@ -19,6 +21,7 @@ enum hog_kind {
 	HOG_WIDE_INPUTS, /* inputs of 65535, and samples of at most 3 */
 	HOG_UPLOADS,
 	HOG_THROTTLED_UPLOADS, /* in a cgroup with memory.high=1M */
+	HOG_CHURN, /* wide inputs, beside matrices that it watches in sysfs and closes */
 };
 
 /* What the hog does over and over, in each of its threads (0 means one). */
@@ -29,6 +32,7 @@ struct load {
 	uint32_t vectors;
 	uint32_t threads;
 	int minor;
+	enum pace pace; /* a low priority comes with busy loops to yield to */
 };
 
 /* @matrix has the hog's file, and unless it uploads the handle that it runs. */
@@ -37,6 +41,7 @@ struct hog {
 	struct matrix matrix;
 	uid_t uid;
 	pid_t pid;
+	pid_t loops[HOG_BUSY_LOOPS];
 	atomic_uint *calls; /* that have ended */
 };
 

@@ -76,6 +76,17 @@ struct io_uring_sqe *ring_add_run(struct ring *ring, int fd,
 	return entry;
 }
 
+struct io_uring_sqe *ring_add_read(struct ring *ring, int fd, void *byte,
+				   uint64_t tag)
+{
+	struct io_uring_sqe *entry = add(ring, IORING_OP_READ, tag);
+
+	entry->fd = fd;
+	entry->addr = USER_POINTER(byte);
+	entry->len = 1;
+	return entry;
+}
+
 void ring_add_cancel(struct ring *ring, uint64_t victim, uint64_t tag)
 {
 	add(ring, IORING_OP_ASYNC_CANCEL, tag)->addr = victim;

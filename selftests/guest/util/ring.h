@@ -25,6 +25,8 @@ void ring_close(struct ring *ring);
 /* Return: the entry, which may be changed until ring_submit(). */
 struct io_uring_sqe *ring_add_run(struct ring *ring, int fd,
 				  struct dpe_run *args, uint64_t tag);
+struct io_uring_sqe *ring_add_read(struct ring *ring, int fd, void *byte,
+				   uint64_t tag);
 void ring_add_cancel(struct ring *ring, uint64_t victim, uint64_t tag);
 int ring_submit(struct ring *ring);
 int ring_wait(struct ring *ring, struct io_uring_cqe *completion);

@@ -134,6 +134,14 @@ int ask_qemu(const char *command, const char *arguments, ...)
 	return err;
 }
 
+bool is_asleep(pid_t pid)
+{
+	char text[256];
+
+	return !read_text(text, sizeof(text), "/proc/%d/stat", pid) &&
+	       strstr(text, ") S ");
+}
+
 int pin_to_cpu(int cpu)
 {
 	cpu_set_t set;

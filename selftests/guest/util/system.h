@@ -44,6 +44,9 @@ int write_text(const char *path, const char *text, ...) PRINTF_LIKE(2);
 
 bool exists(const char *path);
 
+/* Return: whether @pid is in a sleep that a signal would end. */
+bool is_asleep(pid_t pid);
+
 /* Keep the calling thread on one CPU. */
 int pin_to_cpu(int cpu);
 
