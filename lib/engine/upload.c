@@ -154,20 +154,19 @@ static int choose_format(struct dpe_upload *best)
 	next.task.trial = true;
 	more = next_format(&next);
 	least = more > 0 ? dpe_trial(best) : 0;
+	more = least < 0 ? (int)least : more;
 	while (more > 0 && least > (s64)DPE_TRIAL_IDEAL * next.layout.strips) {
 		s64 cost = dpe_trial(&next);
 
-		if (cost < least) {
+		if (cost >= 0 && cost < least) {
 			least = cost;
 			best->format = next.format;
 		}
-		more = cost < 0 ? 0 : next_format(&next);
+		more = cost < 0 ? (int)cost : next_format(&next);
 	}
-	/* If others have taken the last tile allowed, the refusal follows below. */
-	if (least == -ENOSPC)
-		return 0;
-	if (least < 0 || more < 0)
-		return least < 0 ? least : more;
+	/* If other calls have taken the tiles for a trial, the best so far will do. */
+	if (more < 0 && more != -ENOSPC && more != -EDQUOT)
+		return more;
 	if (best->format.spacing.levels == levels)
 		return 0;
 	return dpe_layout_choose(&best->task, &best->format, best->args,

@@ -18,7 +18,7 @@ static struct {
 	struct dpe_sim_machine machine;
 	struct user hog, rival;
 	bool contended, nested, signalled;
-	u32 turns, since, longest;
+	u32 turns, since, longest, asked, refused;
 } card;
 
 static s16 *narrowed(const struct dpe_array *array)
@@ -30,7 +30,7 @@ static s16 *narrowed(const struct dpe_array *array)
 	return values;
 }
 
-static void upload(struct user *user, u32 max_sample)
+static int try_upload(struct user *user, u32 max_sample)
 {
 	struct dpe_matrix_create args = {
 		.rows = user->work->weights.rows,
@@ -39,11 +39,16 @@ static void upload(struct user *user, u32 max_sample)
 		.code.max_sample = max_sample,
 	};
 	s16 *weights = narrowed(&user->work->weights);
+	int err = dpe_eng_matrix_create(card.machine.engine, &args, weights, 1,
+					&user->matrix);
 
-	assert_int_equal(dpe_eng_matrix_create(card.machine.engine, &args,
-					       weights, 1, &user->matrix),
-			 0);
 	free(weights);
+	return err;
+}
+
+static void upload(struct user *user, u32 max_sample)
+{
+	assert_int_equal(try_upload(user, max_sample), 0);
 }
 
 /* Run up to @count vectors. Return: how many were done, all of them exactly. */
@@ -103,6 +108,13 @@ static bool interrupted(void *host)
 	return card.signalled;
 }
 
+/* Another call has all of the user's tiles, when the engine asks for the nth time. */
+static u32 allowance(void *host)
+{
+	(void)host;
+	return ++card.asked == card.refused ? 0 : U32_MAX;
+}
+
 static void open_card(const char *options, struct workload_shape shape)
 {
 	static struct dpe_engine_ops ops;
@@ -113,6 +125,7 @@ static void open_card(const char *options, struct workload_shape shape)
 	ops.wanted = wanted;
 	ops.aside = aside;
 	ops.interrupted = interrupted;
+	ops.allowance = allowance;
 	memset(&card, 0, sizeof(card));
 	assert_int_equal(dpe_xbar_config_parse(&config, options, &error), 0);
 	assert_int_equal(dpe_sim_machine_init(&card.machine, &config, &ops,
@@ -193,10 +206,38 @@ static void test_a_signal_leaves_a_short_step_whole(void **state)
 	close_card();
 }
 
+static void test_tiles_may_run_out_at_any_point_of_the_trials(void **state)
+{
+	u32 made = 0, points;
+
+	(void)state;
+	open_card("cell=pcm,tiles=8", WORKLOAD_INT8(16, 8, 4));
+	card.asked = 0;
+	upload(&card.hog, 0);
+	points = card.asked;
+	for (card.refused = 1; card.refused <= points; card.refused++) {
+		struct user user = { .work = card.hog.work };
+		int err;
+
+		card.asked = 0;
+		err = try_upload(&user, 0);
+		assert_true(!err || err == -EDQUOT);
+		if (err)
+			continue;
+		made++;
+		assert_int_equal(run(&user, 4), 4);
+		assert_int_equal(dpe_eng_matrix_destroy(user.matrix), 0);
+	}
+	assert_in_range(made, 2, points - 1);
+	close_card();
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_no_turn_is_long),
+		cmocka_unit_test(
+			test_tiles_may_run_out_at_any_point_of_the_trials),
 		cmocka_unit_test(
 			test_a_signal_ends_a_long_step_with_some_results),
 		cmocka_unit_test(test_a_signal_leaves_a_short_step_whole),
