@@ -12,8 +12,8 @@ LIBDPE_OBJS := $(call objects,lib/ecc/*.c lib/engine/*.c lib/engine/*/*.c \
 	lib/text/*.c $(CROSSBAR_SRCS) lib/libdpe/*.c lib/libdpe/*/*.c)
 LIBDPE_LIBS := -larchive -ljson-c -lz -lm
 
-# A fused multiply-add would make samples depend on the CPU.
-$(B)/obj/lib/crossbar/%.o: DPE_CFLAGS += -ffp-contract=off
+# A fused multiply-add would make samples and outputs depend on the CPU.
+$(B)/obj/lib/crossbar/%.o $(B)/obj/lib/libdpe/layer/%.o $(B)/obj/lib/onnx/%.o: DPE_CFLAGS += -ffp-contract=off
 
 $(LIBDPE_A): $(LIBDPE_OBJS)
 	$(call say,AR,$@)

@@ -1,39 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-#include <float.h>
 #include <math.h>
 #include <stdbool.h>
-#include <stdint.h>
 
 #include "quantize.h"
 
-static bool all_whole(const double *values, size_t count, double low,
-		      double high)
-{
-	for (size_t i = 0; i < count; i++)
-		if (values[i] < low || values[i] > high ||
-		    values[i] != (int32_t)values[i])
-			return false;
-	return true;
-}
-
-/* Return: the scale that maps the largest magnitude to 2^(bits - 1) - 1. */
-static double find_scale(const double *values, size_t count, size_t stride,
-			 unsigned int bits)
-{
-	double largest = 0;
-
-	for (size_t i = 0; i < count; i++)
-		if (fabs(values[i * stride]) > largest)
-			largest = fabs(values[i * stride]);
-	if (largest == 0)
-		return 1;
-	/* A subnormal scale is too coarse to keep the quotients in range. */
-	return fmax(largest / ((1 << (bits - 1)) - 1), DBL_MIN);
-}
-
 /* Squares are summed in units of the scale, where they cannot overflow. */
 static void round_to(double *values, size_t count, size_t stride, double scale,
-		     struct dpe_rounding *rounding)
+		     struct dpe_rounding_error *rounding)
 {
 	double worst = 0, errors = 0, data = 0;
 
@@ -53,29 +26,16 @@ static void round_to(double *values, size_t count, size_t stride, double scale,
 	rounding->data_norm = hypot(rounding->data_norm, sqrt(data) * scale);
 }
 
-void dpe_quantize_columns(double *values, size_t rows, size_t cols,
-			  unsigned int bits, double *scales,
-			  struct dpe_rounding *rounding)
+int dpe_quantize(const struct dpe_rounding *how, double *reals,
+		 struct dpe_rounding_error *error)
 {
-	double half = 1 << (bits - 1);
-	bool exact = all_whole(values, rows * cols, -half, half - 1) ||
-		     all_whole(values, rows * cols, 0, 2 * half - 1);
+	bool columns = how->rule == DPE_ROUND_COLUMNS;
+	const double *scales = how->scales;
+	int ret = dpe_round(how);
 
-	for (size_t col = 0; col < cols; col++) {
-		scales[col] =
-			exact ? 1 : find_scale(values + col, rows, cols, bits);
-		round_to(values + col, rows, cols, scales[col], rounding);
-	}
-}
-
-void dpe_quantize_rows(double *values, size_t rows, size_t cols,
-		       unsigned int bits, double *scales,
-		       struct dpe_rounding *rounding)
-{
-	for (size_t row = 0; row < rows; row++, values += cols) {
-		bool exact = all_whole(values, cols, INT16_MIN, INT16_MAX);
-
-		scales[row] = exact ? 1 : find_scale(values, cols, 1, bits);
-		round_to(values, cols, 1, scales[row], rounding);
-	}
+	for (size_t i = 0; ret >= 0 && columns && i < how->cols; i++)
+		round_to(reals + i, how->rows, how->cols, scales[i], error);
+	for (size_t i = 0; ret >= 0 && !columns && i < how->rows; i++)
+		round_to(reals + i * how->cols, how->cols, 1, scales[i], error);
+	return ret < 0 ? ret : 0;
 }

@@ -46,7 +46,7 @@ struct dpe_reader {
 	size_t given;
 	struct dpe_buffer scales;
 	const double *batch_scales;
-	struct dpe_rounding rounding;
+	struct dpe_rounding_error rounding;
 };
 
 static bool has_flag(const struct dpe_reader *reader, uint32_t flag)
@@ -240,6 +240,7 @@ static int quantize(struct dpe_reader *reader)
 	bool vectors = has_flag(reader, DPE_READ_VECTORS);
 	size_t count = vectors ? reader->rows : reader->cols;
 	double *scales;
+	int err;
 
 	reader->scales.size = 0;
 	scales = dpe_buffer_extend(&reader->scales, count * sizeof(*scales));
@@ -251,12 +252,21 @@ static int quantize(struct dpe_reader *reader)
 			scales[i] = 1;
 		return 0;
 	}
-	(vectors ? dpe_quantize_rows : dpe_quantize_columns)(
-		reader->held.data, reader->rows, reader->cols,
-		reader->source.options.quantize_bits, scales,
-		&reader->rounding);
-	narrow_doubles(reader);
-	return 0;
+	err = dpe_quantize(
+		&(struct dpe_rounding){
+			.size = sizeof(struct dpe_rounding),
+			.rule = vectors ? DPE_ROUND_VECTORS : DPE_ROUND_COLUMNS,
+			.bits = reader->source.options.quantize_bits,
+			.type = DPE_DOUBLE,
+			.reals = reader->held.data,
+			.rows = reader->rows,
+			.cols = reader->cols,
+			.scales = scales,
+		},
+		reader->held.data, &reader->rounding);
+	if (!err)
+		narrow_doubles(reader);
+	return err;
 }
 
 static int refill(struct dpe_reader *reader, size_t max_rows)
@@ -449,7 +459,7 @@ double dpe_reader_max_error(const struct dpe_reader *reader)
 
 double dpe_reader_relative_error(const struct dpe_reader *reader)
 {
-	const struct dpe_rounding *rounding = &reader->rounding;
+	const struct dpe_rounding_error *rounding = &reader->rounding;
 
 	if (rounding->data_norm == 0)
 		return 0;

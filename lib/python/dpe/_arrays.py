@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _libdpe as c
 from ._errors import from_errno, refusal
 from ._interop import to_numpy
-
-# In the order of enum dpe_dtype, from 1.
-_DTYPES = [np.dtype(name) for name in "u1 i1 u2 i2 u4 i4 u8 i8".split()]
+from ._layer import Rule, round_reals
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +71,7 @@ def to_c(array: NDArray[Any]) -> c.Array:
     """A struct dpe_array of 2-D integers, which keeps its elements alive."""
     array = np.require(array, array.dtype.newbyteorder("="), ["C", "A"])
     view = c.Array(array.ctypes.data, *array.shape,
-                   _DTYPES.index(array.dtype) + 1)
+                   c.DTYPES.index(array.dtype) + 1)
     view.elements = array
     return view
 
@@ -90,17 +89,6 @@ def as_scales(data: ArrayLike) -> NDArray[np.float64]:
     return _as_reals(array, "scale")
 
 
-def _fits(reals: NDArray[np.float64], low: int, high: int) -> Any:
-    return (reals >= low) & (reals <= high) & (reals == np.rint(reals))
-
-
-def _find_scales(reals: NDArray[np.float64], axis: int, bits: int,
-                 exact: Any) -> NDArray[np.float64]:
-    largest = np.abs(reals).max(axis=axis, initial=0)
-    scales = np.maximum(largest / (2**(bits - 1) - 1), np.finfo(float).tiny)
-    return np.where(exact | (largest == 0), 1.0, scales)
-
-
 def _errors(reals: NDArray[np.float64],
             rounded: NDArray[np.float64]) -> tuple[float, float]:
     error = np.abs(reals - rounded)
@@ -116,12 +104,10 @@ def quantize(weights: ArrayLike, bits: int) -> Quantized:
 
     Whole weights that already fit that width are kept, with scales of 1.
     """
-    half = 2**(c.in_range("quantize", bits, 2, 16) - 1)
+    bits = c.in_range("quantize", bits, 2, 16)
     reals = _as_reals(as_numbers(weights, "weight"), "weight")
-    exact = (_fits(reals, -half, half - 1).all()
-             or _fits(reals, 0, 2 * half - 1).all())
-    scales = _find_scales(reals, 0, int(bits), exact)
-    values = np.rint(reals / scales).astype(np.int32)
+    narrow, scales = round_reals(reals, Rule.COLUMNS, bits, "weight")
+    values, scales = narrow.astype(np.int32), scales.reshape(reals.shape[1:])
     return Quantized(values, scales, *_errors(reals, values * scales))
 
 
@@ -132,6 +118,8 @@ def quantize_vectors(inputs: NDArray[Any],
     if inputs.dtype.kind != "f" and inputs.itemsize <= 2:
         return inputs, np.ones(inputs.shape[:-1] + (1,))
     reals = _as_reals(inputs, "input")
-    exact = _fits(reals, -2**15, 2**15 - 1).all(axis=-1)
-    scales = _find_scales(reals, -1, bits, exact)[..., np.newaxis]
-    return np.rint(reals / scales).astype(np.int16), scales
+    shape = reals.shape[:-1]
+    values, scales = round_reals(reals.reshape(math.prod(shape),
+                                               reals.shape[-1]),
+                                 Rule.VECTORS, bits, "input")
+    return values.reshape(reals.shape), scales.reshape(*shape, 1)

@@ -10,6 +10,8 @@ from ctypes import (c_char, c_char_p, c_double, c_int, c_size_t, c_uint,
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from . import _notices
 from ._errors import from_errno, refusal
 
@@ -30,6 +32,9 @@ FAULTS = {name: number for number, name in enumerate("""
     program_sigma read_sigma stuck_low stuck_high shorts drift l1_errors
     hamming_errors stick_cell short_column advance_clock clear_placed
     """.split(), 1)}
+
+# In the order of enum dpe_dtype, from 1.
+DTYPES = [np.dtype(name) for name in "u1 i1 u2 i2 u4 i4 u8 i8".split()]
 
 Counters = c_uint64 * 24
 

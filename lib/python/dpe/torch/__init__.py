@@ -15,8 +15,9 @@ if _find_spec("torch") is None:
     raise ModuleNotFoundError("dpe.torch needs PyTorch; install dpe with its "
                               "extra, as dpe[torch]", name="torch")
 
+from .._network import LayerReport, NetworkReport, Usage
 from ._convert import convert
-from ._report import LayerReport, NetworkReport, Usage, report
+from ._report import report
 from ._settings import MODES
 from ._sweep import sweep
 from ._tune import tune

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._cost import Cost, Table
 from .._device import Device
+from .._layer import Vectors
 from .._libdpe import CAP_ADC_RANGING
 from .._matrix import Matrix, _run_flags
 from .._report import COUNTERS, Counters, counts_of
@@ -28,11 +29,11 @@ class Part:
 
     def __init__(self, device: Device, settings: Settings, weights: Weights,
                  outputs: range, levels: Levels,
-                 typical: NDArray[Any] | None) -> None:
+                 typical: Vectors | None) -> None:
         self.device = device
         self.settings = settings
         self.outputs = outputs
-        self._channels = weights.channels_of(outputs)
+        self.channels = weights.channels_of(outputs)
         # The runs' events are these plus the present matrix's.
         self._runs = np.zeros(COUNTERS, np.int64)
         self._uploads = np.zeros(COUNTERS, np.int64)
@@ -40,8 +41,7 @@ class Part:
         self._vectors = self._clipped = 0
         inputs = None
         if settings.goal and typical is not None:
-            inputs = typical[..., self._channels].reshape(
-                prod(typical.shape[:-1]) // weights.values.shape[1], -1)
+            inputs = typical.take(0, typical.count, self.channels)
         self._upload(weights, code=settings.stored_code, cell_levels=levels,
                      adc_bits=settings.adc_bits, adc_step=settings.adc_step,
                      optimize=settings.goal, inputs=inputs)
@@ -108,13 +108,11 @@ class Part:
         self._clipped += report.clipped
         return sums, report.assisted if protected else report.failed
 
-    def multiply(self, windows: NDArray[Any]) -> tuple[NDArray[Any], int]:
+    def multiply(self, vectors: NDArray[Any]) -> tuple[NDArray[Any], int]:
         """Return the sums, and how many vectors the user must be told of.
 
         Those are the assisted ones in exact mode, and else the failed ones.
         """
-        rows = self.matrix.shape[0]
-        vectors = windows[..., self._channels].reshape(-1, rows)
         count = len(vectors)
         self._vectors += count
         if not self.settings.analog:

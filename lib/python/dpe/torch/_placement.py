@@ -9,12 +9,11 @@ from __future__ import annotations
 
 import errno
 from dataclasses import dataclass, field, replace
-from typing import Any, Callable, Container, Iterator, Sequence
-
-from numpy.typing import NDArray
+from typing import Callable, Container, Iterator, Sequence
 
 from .._device import Device
 from .._errors import NoSpaceError
+from .._layer import Vectors
 from ._part import Part
 from ._progress import progress_bar
 from ._settings import Settings, naming, title
@@ -32,7 +31,7 @@ class Request:
     name: str
     settings: Settings
     weights: Weights
-    typical: NDArray[Any] | None = None
+    typical: Vectors | None = None
 
 
 @dataclass

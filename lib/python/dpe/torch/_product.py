@@ -12,16 +12,17 @@ from numpy.typing import NDArray
 from .. import _libdpe as c
 from .._device import Device
 from .._errors import refusal
+from .._layer import Outputs, Rule, Vectors, round_reals
 from .._matrix import Matrix
 from ._part import Part
 from ._placement import Placement
 from ._pool import Pool, clock
-from ._quantize import as_reals, quantize
+from ._reals import as_reals
 from ._scales import Scales
 from ._settings import Settings, naming, title
 from ._warnings import clipping
 from ._weights import Weights
-from ._window import Window, channels_last, pieces
+from ._window import Window
 
 # Unfolded inputs and their int64 sums are held so many bytes at a time.
 _PIECE_BYTES = 2**21
@@ -52,7 +53,7 @@ class Product:
     # The name of its weight in its layer.
     weight_name = ""
     # Unfolded inputs for the trials of code="auto", if there are any yet.
-    typical: NDArray[Any] | None = None
+    typical: Vectors | None = None
 
     def __init__(self, name: str, settings: Settings, pool: Pool,
                  weight: torch.Tensor, groups: int, weight_name: str) -> None:
@@ -148,11 +149,12 @@ class Product:
             self.pool.upload()
         self.pool.ripen(self)
 
-    def _multiply(self, windows: NDArray[Any], sums: NDArray[Any]) -> None:
+    def _multiply(self, vectors: Vectors, first: int, count: int,
+                  outputs: Outputs) -> None:
         for part in self.parts:
-            share = sums[..., part.outputs.start:part.outputs.stop]
-            result, troubled = part.multiply(windows)
-            share[...] = result.reshape(share.shape)
+            sums, troubled = part.multiply(
+                vectors.take(first, count, part.channels))
+            outputs.store(sums, first, part.outputs)
             if troubled:
                 self.pool.warn_of_trouble(self, troubled)
             if part.clipped:
@@ -161,33 +163,30 @@ class Product:
 
     def round_inputs(self, samples: torch.Tensor
                      ) -> tuple[NDArray[Any], NDArray[Any]]:
-        return quantize(self.weights.balanced(samples),
-                        self.settings.input_bits, "input",
-                        clip=self.settings.input_clip)
+        return round_reals(self.weights.balanced(samples), Rule.INPUTS,
+                           self.settings.input_bits, "input",
+                           self.settings.input_clip)
 
     def _run(self, samples: torch.Tensor, window: Window,
              bias: torch.Tensor | None, output: torch.Tensor,
              piece: int) -> None:
         values, scales = self.round_inputs(samples)
         direct = output.dtype in (torch.float32, torch.float64)
-        sums = (output.numpy() if direct
-                else np.empty(output.shape, scales.dtype))
+        results = (output.numpy() if direct
+                   else np.empty(output.shape, scales.dtype))
+        outputs = Outputs(results, scales, self.weights.scales,
+                          None if bias is None else as_reals(bias))
         if self.settings.mode == "reference":
-            sums[...] = self.weights.multiply(values, window)
+            sums = np.moveaxis(self.weights.multiply(values, window), 1, -1)
+            outputs.store(sums.reshape(-1, sums.shape[-1]), 0,
+                          range(sums.shape[-1]))
         else:
             assert self.parts
-            windows, places = window.unfold(values), channels_last(sums)
-            for box in pieces(places.shape[:-1], piece):
-                self._multiply(windows[box], places[box])
-
-        # Two roundings, the same for every mode and every batch.
-        flat = sums.reshape(*sums.shape[:2], -1)
-        with np.errstate(over="ignore", invalid="ignore"):
-            flat *= np.outer(scales, self.weights.scales)[..., np.newaxis]
-            if bias is not None:
-                flat += as_reals(bias)[:, np.newaxis]
+            vectors = window.unfold(values)
+            for first in range(0, vectors.count, piece):
+                self._multiply(vectors, first, piece, outputs)
         if not direct:
-            output.copy_(torch.from_numpy(sums))
+            output.copy_(torch.from_numpy(results))
 
     def apply(self, samples: torch.Tensor, window: Window,
               bias: torch.Tensor | None) -> torch.Tensor:

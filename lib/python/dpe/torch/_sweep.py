@@ -17,12 +17,13 @@ from torch.utils.data import DataLoader, Dataset
 from .._cost import Table, _read_table
 from .._device import Device
 from .._errors import Error, refusal
+from .._network import Usage
 from ._calls import NOTHING_RAN
 from ._convert import check_age, convert_with, release
 from ._devices import Source, Targets, simulated, sources, spec_of, with_option
 from ._plan import UNLESS_PLANNED, read_plan
 from ._progress import progress_bar
-from ._report import Usage, report
+from ._report import report
 from ._settings import Settings
 from ._state import states
 from ._study import batches_of

@@ -6,9 +6,9 @@ import inspect
 import warnings
 from typing import Sequence
 
-from .._errors import AssistedWarning, ClippedWarning
+from .._network import some_of
 
-_SHOWN_NAMES = 5
+from .._errors import AssistedWarning, ClippedWarning
 
 
 class DigitalWarning(UserWarning):
@@ -29,12 +29,6 @@ def warn(warning: Warning) -> None:
             "__name__", "").partition(".")[0] in ("dpe", "torch"):
         frame, level = frame.f_back, level + 1
     warnings.warn(warning, stacklevel=level)
-
-
-def some_of(names: Sequence[str]) -> str:
-    more = len(names) - _SHOWN_NAMES
-    return (", ".join(name or "(model)" for name in names[:_SHOWN_NAMES])
-            + (f" and {more} more" if more > 0 else ""))
 
 
 def on_the_cpu(names: Sequence[str], why: str = "") -> DigitalWarning:

@@ -11,7 +11,8 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from ._quantize import as_reals, quantize
+from .._layer import Rule, round_reals
+from ._reals import as_reals
 from ._rounding import to_scales, with_feedback
 from ._scales import Scales
 from ._settings import Settings
@@ -40,18 +41,17 @@ class Weights:
             moved = moved.astype(reals.dtype)
             reals = (reals.reshape(groups, -1, *reals.shape[1:])
                      * moved.reshape(groups, 1, -1, 1)).reshape(reals.shape)
-        # A matrix is signed or unsigned as a whole. Analog weights must span
-        # the cells' range, or small whole ones would drown in the noise.
-        values, scales = quantize(
-            reals, settings.weight_bits, "weight",
-            unsigned=not settings.analog and reals.min() >= 0,
-            keep_whole=not settings.analog, clip=settings.weight_clip)
+        # Analog weights must span the cells' range, or small whole ones would
+        # drown in the noise.
+        values, scales = round_reals(
+            reals, Rule.SYMMETRIC if settings.analog else Rule.WEIGHTS,
+            settings.weight_bits, "weight", settings.weight_clip)
         if given.outputs is not None:
             values, scales = to_scales(reals, given.outputs,
                                        settings.weight_bits, settings.analog)
         elif settings.rounding == "feedback":
             values, scales = with_feedback(reals, values, scales)
-        return Weights(values.transpose(0, 2, 1), scales, groups, moved)
+        return Weights(values.transpose(0, 2, 1).copy(), scales, groups, moved)
 
     def balanced(self, samples: torch.Tensor) -> NDArray[Any]:
         """Inputs of shape (sample, channel, *size), ready to be rounded."""
