@@ -11,8 +11,9 @@ net(torch.ones(3))
 assert dpe.torch.report(net).total.energy_j > 0
 assert dpe.torch.__file__.startswith(sys.prefix)
 for need in map(Requirement, importlib.metadata.requires("dpe")):
+    if need.marker and not need.marker.evaluate({"extra": "torch"}):
+        continue
     assert need.specifier.contains(importlib.metadata.version(need.name), True)
-    assert not need.marker or need.marker.evaluate({"extra": "torch"})
     print(need.name, "extra" if need.marker else "always")
 """
 

@@ -42,7 +42,9 @@ class Settings:
         values.update(
             self.variables(),
             PATH=f"{self.build}/bin:{os.environ['PATH']}",
-            PYTHONPATH=str(TOP / "lib/python"), PYTHONDONTWRITEBYTECODE="1",
+            PYTHONPATH=os.pathsep.join(filter(None, [
+                str(TOP / "lib/python"), os.getenv("DPE_TEST_PACKAGES")])),
+            PYTHONDONTWRITEBYTECODE="1",
             DPE_LIBRARY=str(self.build / "lib/libdpe.so.1"),
             CMOCKA_MESSAGE_OUTPUT="TAP", OPENBLAS_NUM_THREADS="1")
         return values

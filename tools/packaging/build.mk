@@ -12,7 +12,8 @@ UDEVDIR ?= $(PREFIX)/lib/udev
 SYSCONFDIR ?= $(if $(filter /usr /usr/,$(PREFIX)),,$(PREFIX))/etc
 SOURCEDIR ?= $(PREFIX)/src
 
-PUBLIC_HEADERS := libdpe.h libdpe-cell.h libdpe-codec.h libdpe-cost.h libdpe-file.h uapi/dpe.h
+PUBLIC_HEADERS := libdpe.h libdpe-cell.h libdpe-codec.h libdpe-cost.h libdpe-file.h \
+	libdpe-layer.h uapi/dpe.h
 DKMS_SOURCES := VERSION driver/Kbuild $(wildcard driver/*.[ch] lib/ecc/*.[ch] \
 	lib/engine/*.[ch] lib/engine/*/*.[ch] include/dpe_*.h include/uapi/*.h)
 DKMS_DIR = $(SOURCEDIR)/dpe-$(VERSION)
@@ -60,13 +61,14 @@ RPATH = $(if $(filter /usr /usr/,$(PREFIX)),, -Wl$(comma)-rpath$(comma)$${libdir
 refresh_linker = $(if $(DESTDIR),,$(if $(filter /usr /usr/local,$(PREFIX:/=)),\
 	[ ! -w /etc ] || PATH=$$PATH:/sbin ldconfig))
 
-.PHONY: install install-lib install-dpectl install-dkms uninstall absolute-prefix
-install: install-lib install-dpectl install-dkms install-vm install-man ## install under PREFIX (/usr/local), staged in DESTDIR
+.PHONY: install install-lib install-onnx install-dpectl install-dkms uninstall absolute-prefix
+install: install-lib $(if $(ORT_INCLUDE)$(wildcard $(ONNX_SO)),install-onnx)
+install: install-dpectl install-dkms install-vm install-man ## install under PREFIX (/usr/local), staged in DESTDIR
 
 absolute-prefix:
 	@case "$(PREFIX)" in /*|'') ;; *) \
 		echo "PREFIX must be an absolute path, not '$(PREFIX)'" >&2; exit 1;; esac
-install-lib install-dpectl install-dkms install-vm install-man uninstall: absolute-prefix
+install-lib install-onnx install-dpectl install-dkms install-vm install-man uninstall: absolute-prefix
 
 install-lib: lib
 	$(call say,INST,$(DESTDIR)$(LIBDIR)/$(SONAME))
@@ -77,6 +79,12 @@ install-lib: lib
 	$(Q)for h in $(PUBLIC_HEADERS); do \
 		$(call put,644,include/$$h,$(INCLUDEDIR)/dpe/$$h) || exit; done
 	$(Q)$(call fill,644,libdpe.pc.in,$(LIBDIR)/pkgconfig/libdpe.pc)
+	$(Q)$(refresh_linker)
+
+install-onnx: install-lib onnx
+	$(call say,INST,$(DESTDIR)$(LIBDIR)/$(notdir $(ONNX_SO)))
+	$(Q)$(call put,644,$(ONNX_SO),$(LIBDIR)/$(notdir $(ONNX_SO)))
+	$(Q)$(call put,644,include/libdpe-onnx.h,$(INCLUDEDIR)/dpe/libdpe-onnx.h)
 	$(Q)$(refresh_linker)
 
 install-dpectl: $(DPECTL)
@@ -106,7 +114,7 @@ install-man: man
 
 uninstall: ## remove what install put there
 	$(Q)for f in $(notdir $(LIBDPE_SO)) $(SONAME) libdpe.so libdpe.a \
-		pkgconfig/libdpe.pc; do rm -f "$(DESTDIR)$(LIBDIR)/$$f" || exit; done
+		$(notdir $(ONNX_SO)) pkgconfig/libdpe.pc; do rm -f "$(DESTDIR)$(LIBDIR)/$$f" || exit; done
 	$(Q)for p in $(MAN_PAGES); do rm -f "$(DESTDIR)$(MANDIR)/man1/$$p" || exit; done
 	$(Q)for f in $(KERNEL_HOOKS); do rm -f "$(DESTDIR)$(SYSCONFDIR)/$$f" || exit; done
 	$(Q)rm -f "$(DESTDIR)$(BINDIR)/dpectl" "$(DESTDIR)$(COMPLETION)" \

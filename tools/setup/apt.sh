@@ -68,6 +68,20 @@ apt_mirror() {
 		"Codename: $suite" 'Component: main' 'Target-Of: deb' | sed -n 1p
 }
 
+# use_suite NAME: go on with that suite alone. It has lists of its own, so that nothing
+# else comes from there.
+use_suite() {
+	local state=$apt_dir/$1
+
+	apt_refresh
+	mkdir -p "$state/lists/partial"
+	echo "deb $(apt_mirror) $1 main" >"$state/sources.list"
+	apt_options+=(-o "Dir::Etc::SourceList=$state/sources.list"
+		-o Dir::Etc::SourceParts=/dev/null -o "Dir::State::Lists=$state/lists")
+	step "reading the package lists of Debian's $1" \
+		apt-get "${apt_options[@]}" -o APT::Update::Error-Mode=any update
+}
+
 # A package also counts as installed if an installed one provides it.
 missing_packages() {
 	# shellcheck disable=SC2016 # dpkg's own variables
