@@ -35,14 +35,12 @@ static inline bool dpe_uring_is_late(struct io_uring_cmd *cmd,
 {
 	const struct io_kiocb *req = cmd_to_io_kiocb(cmd);
 	const struct io_ring_ctx *ctx = req->ctx;
-	/* The first member of a struct that sparse cannot abide. */
-	const struct io_uring *sq = (const void *)ctx->rings;
 
 	if ((const void *)cmd->sqe == req->async_data)
 		return false;
 	/* The ring's head moves when a submission ends. */
 	return (issue_flags & IO_URING_F_UNLOCKED) ||
-	       ctx->cached_sq_head == READ_ONCE(sq->head);
+	       ctx->cached_sq_head == READ_ONCE(ctx->rings->sq.head);
 }
 
 /*

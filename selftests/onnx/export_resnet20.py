@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import resnet20  # type: ignore
+import resnet20
 import torch
 from torch import nn
 

@@ -85,5 +85,5 @@ def test_every_check_of_make_is_in_a_tier():
         "make", "-s", "-C", CI.parent, "help")[1], re.MULTILINE))
     tiers = (CI / "run").read_text() + (CI / "full").read_text()
     # These two only combine or divide what others do.
-    assert targets - set(re.findall(r"check-\w+", tiers)) == {
+    assert targets - set(re.findall(r"check-[\w-]+", tiers)) == {
         "check-all", "check-host"}

@@ -200,9 +200,10 @@ int dpe_tiles_find_last(const struct dpe_task *task, u32 width, u32 *tile)
 /* Return: the free tiles that the caller may take. */
 u32 dpe_tiles_allowed(const struct dpe_engine *engine)
 {
-	if (!engine->ops->allowance)
-		return engine->free_tiles;
-	return min(engine->ops->allowance(engine->host), engine->free_tiles);
+	const struct dpe_engine_ops *ops = engine->ops;
+	u32 allowance = ops->allowance ? ops->allowance(engine->host) : U32_MAX;
+
+	return min(allowance, engine->free_tiles);
 }
 
 /* Return: 0 if the caller can have @tiles tiles now, else the refusal. */

@@ -22,13 +22,13 @@ static void widen(struct range *span, int low, int high)
 	span->high = max(span->high, high);
 }
 
-#define real float
+#define real_t float
 #define REAL_MIN FLT_MIN
 #define REAL_EPSILON FLT_EPSILON
 #define NAMED(name) name##_float
 #include "round_real.h"
 
-#define real double
+#define real_t double
 #define REAL_MIN DBL_MIN
 #define REAL_EPSILON DBL_EPSILON
 #define NAMED(name) name##_double

@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: GPL-2.0-only OR MIT */
 /*
- * dpe_round() for one type. It is included with real, the type, its REAL_MIN and
+ * dpe_round() for one type. It is included with real_t, the type, its REAL_MIN and
  * REAL_EPSILON, and NAMED(), which marks the names of its functions.
  * All arithmetic is done in that type.
  */
 
 /* Return: the range of @count numbers that lie @stride apart, with 0 in it. */
-static __always_inline struct range NAMED(range_of)(const real *numbers,
+static __always_inline struct range NAMED(range_of)(const real_t *numbers,
 						    size_t count, size_t stride)
 {
-	real low[LANES] = {}, high[LANES] = {}, poison[LANES] = {};
+	real_t low[LANES] = {}, high[LANES] = {}, poison[LANES] = {};
 	struct range range = {};
 	size_t i = 0;
 
 	for (; i + LANES <= count; i += LANES) {
 		for (size_t j = 0; j < LANES; j++) {
-			real number = numbers[(i + j) * stride];
+			real_t number = numbers[(i + j) * stride];
 
 			low[j] = min(number, low[j]);
 			high[j] = max(number, high[j]);
@@ -23,7 +23,7 @@ static __always_inline struct range NAMED(range_of)(const real *numbers,
 		}
 	}
 	for (size_t j = 0; j < LANES; j++, i++) {
-		real number = i < count ? numbers[i * stride] : 0;
+		real_t number = i < count ? numbers[i * stride] : 0;
 
 		range.low = min(range.low, min(number, low[j]));
 		range.high = max(range.high, max(number, high[j]));
@@ -33,23 +33,23 @@ static __always_inline struct range NAMED(range_of)(const real *numbers,
 }
 
 /* The numbers are within @range, which must lie within @low and @high. */
-static bool NAMED(all_whole)(const real *numbers, size_t count,
+static bool NAMED(all_whole)(const real_t *numbers, size_t count,
 			     struct range range, int low, int high)
 {
 	if (range.low < low || range.high > high)
 		return false;
 	for (size_t i = 0; i < count; i++)
-		if (numbers[i] != (real)(int)numbers[i])
+		if (numbers[i] != (real_t)(int)numbers[i])
 			return false;
 	return true;
 }
 
 /* Return: @number, which is far below 2^22, as the nearest integer. */
-static __always_inline int NAMED(nearest)(real number)
+static __always_inline int NAMED(nearest)(real_t number)
 {
 #if FLT_EVAL_METHOD == 0
 	/* A sum this large has no bits left for a fraction. */
-	const real shift = 1.5 / REAL_EPSILON;
+	const real_t shift = 1.5 / REAL_EPSILON;
 
 	return (int)(number + shift - shift);
 #else
@@ -58,25 +58,26 @@ static __always_inline int NAMED(nearest)(real number)
 }
 
 /* Return: the peak of the numbers in @range, as far as it is not clipped. */
-static real NAMED(peak_of)(struct range range, double clip)
+static real_t NAMED(peak_of)(struct range range, double clip)
 {
-	return (real)max(-range.low, range.high) * (real)clip;
+	return (real_t)max(-range.low, range.high) * (real_t)clip;
 }
 
 /* A subnormal scale would be too coarse to keep the quotients in range. */
-static real NAMED(scale_for)(real peak, int top)
+static real_t NAMED(scale_for)(real_t peak, int top)
 {
-	return max(peak / (real)top, REAL_MIN);
+	return max(peak / (real_t)top, REAL_MIN);
 }
 
-static void NAMED(round_row)(const real *restrict numbers, size_t count,
-			     real peak, real scale, int16_t *restrict values)
+static void NAMED(round_row)(const real_t *restrict numbers, size_t count,
+			     real_t peak, real_t scale,
+			     int16_t *restrict values)
 {
 	size_t i = 0;
 
 	for (; i + LANES <= count; i += LANES) {
 		for (size_t j = 0; j < LANES; j++) {
-			real number = min(numbers[i + j], peak);
+			real_t number = min(numbers[i + j], peak);
 
 			values[i + j] = (int16_t)NAMED(nearest)(
 				max(number, -peak) / scale);
@@ -89,7 +90,7 @@ static void NAMED(round_row)(const real *restrict numbers, size_t count,
 
 static int NAMED(refuse)(const struct dpe_rounding *job)
 {
-	const real *numbers = job->reals;
+	const real_t *numbers = job->reals;
 
 	for (size_t i = 0; i < job->rows * job->cols; i++)
 		if (isnan(numbers[i]))
@@ -100,10 +101,10 @@ static int NAMED(refuse)(const struct dpe_rounding *job)
 /* Return: 0 with @span around all integers, or an error. */
 static int NAMED(round_rows)(const struct dpe_rounding *job, struct range *span)
 {
-	const real *row = job->reals;
+	const real_t *row = job->reals;
 	bool may_drop_sign = job->rule == DPE_ROUND_INPUTS;
 	int signed_top = (1 << (job->bits - 1)) - 1;
-	real *scales = job->scales;
+	real_t *scales = job->scales;
 
 	if (job->rule == DPE_ROUND_WEIGHTS)
 		may_drop_sign =
@@ -115,7 +116,7 @@ static int NAMED(round_rows)(const struct dpe_rounding *job, struct range *span)
 				  min(2 * signed_top + 1, INT16_MAX) :
 				  signed_top;
 		bool kept;
-		real peak;
+		real_t peak;
 
 		if (isnan(range.poison))
 			return NAMED(refuse)(job);
@@ -129,8 +130,9 @@ static int NAMED(round_rows)(const struct dpe_rounding *job, struct range *span)
 		peak = NAMED(peak_of)(range, kept ? 1 : job->clip);
 		scales[i] = kept ? 1 : NAMED(scale_for)(peak, top);
 		widen(span,
-		      NAMED(nearest)(max((real)range.low, -peak) / scales[i]),
-		      NAMED(nearest)(min((real)range.high, peak) / scales[i]));
+		      NAMED(nearest)(max((real_t)range.low, -peak) / scales[i]),
+		      NAMED(nearest)(min((real_t)range.high, peak) /
+				     scales[i]));
 		if (job->values)
 			NAMED(round_row)
 		(row, job->cols, peak, scales[i],
@@ -142,12 +144,12 @@ static int NAMED(round_rows)(const struct dpe_rounding *job, struct range *span)
 static int NAMED(round_columns)(const struct dpe_rounding *job,
 				struct range *span)
 {
-	const real *numbers = job->reals;
+	const real_t *numbers = job->reals;
 	size_t count = job->rows * job->cols;
 	struct range all = NAMED(range_of)(numbers, count, 1);
 	int half = 1 << (job->bits - 1);
 	uint16_t *values = job->values;
-	real *scales = job->scales;
+	real_t *scales = job->scales;
 	bool kept;
 
 	if (isnan(all.poison))
@@ -157,13 +159,13 @@ static int NAMED(round_columns)(const struct dpe_rounding *job,
 	for (size_t col = 0; col < job->cols; col++) {
 		struct range range = NAMED(range_of)(numbers + col, job->rows,
 						     job->cols);
-		real peak = NAMED(peak_of)(range, 1);
+		real_t peak = NAMED(peak_of)(range, 1);
 
 		scales[col] = kept || peak == 0 ?
 				      1 :
 				      NAMED(scale_for)(peak, half - 1);
-		widen(span, NAMED(nearest)((real)range.low / scales[col]),
-		      NAMED(nearest)((real)range.high / scales[col]));
+		widen(span, NAMED(nearest)((real_t)range.low / scales[col]),
+		      NAMED(nearest)((real_t)range.high / scales[col]));
 	}
 	for (size_t i = 0; values && i < count; i += job->cols)
 		for (size_t col = 0; col < job->cols; col++)
@@ -172,7 +174,7 @@ static int NAMED(round_columns)(const struct dpe_rounding *job,
 	return 0;
 }
 
-#undef real
+#undef real_t
 #undef REAL_MIN
 #undef REAL_EPSILON
 #undef NAMED
