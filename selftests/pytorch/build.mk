@@ -11,7 +11,7 @@ check-torch: setup-check-torch ## test dpe.torch, on the host and in the guest
 
 bench-torch: setup-torch ## measure a ResNet-20's speed, memory, accuracy and cost
 	$(Q)$(MAKE) -j$$(nproc) lib
-	$(Q)PYTHONPATH=lib/python DPE_LIBRARY=$(abspath $(LIBDPE_SO)) \
+	$(Q)PYTHONPATH=lib/python DPE_LIBRARY=$(abspath $(LIBDPE_SO)) OPENBLAS_NUM_THREADS=1 \
 		/usr/bin/python3 -B tools/bench/network.py $(PARTS)
 
 bench-frontier: setup-check-torch ## tune that ResNet-20 on each cell, and draw the README's chart

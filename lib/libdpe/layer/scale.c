@@ -3,42 +3,67 @@
 #include "libdpe-layer.h"
 #include "libdpe/device.h"
 
+/* Neighbouring positions are stored together, so that each fills its cache lines. */
+#define MOST_VECTORS 32
+
+/**
+ * struct group - vectors in a row of one sample that share their input scale
+ * @sums: theirs
+ * @count: how many
+ * @scale: the index of that scale
+ * @at: and of the first one's first result
+ */
+struct group {
+	const void *sums;
+	size_t count;
+	size_t scale;
+	size_t at;
+};
+
 /* No sum of a product has more bits than a double. */
-static double sum_at(const struct dpe_scaling *job, const void *sums, size_t i)
+static double sum_at(const struct dpe_scaling *job, const struct group *group,
+		     size_t vector, size_t output)
 {
-	return job->real_sums ? ((const double *)sums)[i] :
-				(double)((const int64_t *)sums)[i];
+	size_t i = vector * job->outputs + output;
+
+	return job->real_sums ? ((const double *)group->sums)[i] :
+				(double)((const int64_t *)group->sums)[i];
 }
 
-/* Scale the @sums of one vector, whose input scale and results are at these indices. */
-static void scale_floats(const struct dpe_scaling *job, const void *sums,
-			 size_t scale, size_t at)
+/* Adding -0 changes no number, not even a zero. */
+static void scale_floats(const struct dpe_scaling *job,
+			 const struct group *group)
 {
-	const float *weights = job->weight_scales, *bias = job->bias;
-	float input = ((const float *)job->input_scales)[scale];
-	float *results = (float *)job->results + at;
+	const float *weights = job->weight_scales, *biases = job->bias;
+	float input = ((const float *)job->input_scales)[group->scale];
 
 	for (size_t i = 0; i < job->outputs; i++) {
-		float value = (float)sum_at(job, sums, i) *
-			      (input * weights[i]);
+		float *to = (float *)job->results + group->at +
+			    i * job->output_stride;
+		float scale = input * weights[i],
+		      bias = biases ? biases[i] : -0.0F;
 
-		results[i * job->output_stride] = bias ? value + bias[i] :
-							 value;
+		for (size_t j = 0; j < group->count; j++)
+			to[j * job->position_stride] =
+				(float)sum_at(job, group, j, i) * scale + bias;
 	}
 }
 
-static void scale_doubles(const struct dpe_scaling *job, const void *sums,
-			  size_t scale, size_t at)
+static void scale_doubles(const struct dpe_scaling *job,
+			  const struct group *group)
 {
-	const double *weights = job->weight_scales, *bias = job->bias;
-	double input = ((const double *)job->input_scales)[scale];
-	double *results = (double *)job->results + at;
+	const double *weights = job->weight_scales, *biases = job->bias;
+	double input = ((const double *)job->input_scales)[group->scale];
 
 	for (size_t i = 0; i < job->outputs; i++) {
-		double value = sum_at(job, sums, i) * (input * weights[i]);
+		double *to = (double *)job->results + group->at +
+			     i * job->output_stride;
+		double scale = input * weights[i],
+		       bias = biases ? biases[i] : -0.0;
 
-		results[i * job->output_stride] = bias ? value + bias[i] :
-							 value;
+		for (size_t j = 0; j < group->count; j++)
+			to[j * job->position_stride] =
+				sum_at(job, group, j, i) * scale + bias;
 	}
 }
 
@@ -58,11 +83,21 @@ int dpe_scale(const struct dpe_scaling *scaling, const void *sums, size_t first,
 		return dpe_malformed(
 			"a scaling needs known types, positions and sharing");
 
-	for (size_t i = 0, vector = first; i < count; i++, vector++)
-		(job.type == DPE_FLOAT ? scale_floats : scale_doubles)(
-			&job, (const int64_t *)sums + i * job.outputs,
-			vector / job.sharing,
-			vector / job.positions * job.sample_stride +
-				vector % job.positions * job.position_stride);
+	for (size_t done = 0; done < count;) {
+		size_t vector = first + done, position = vector % job.positions;
+		size_t alike = min(job.positions - position,
+				   job.sharing - vector % job.sharing);
+		const struct group group = {
+			.sums = (const int64_t *)sums + done * job.outputs,
+			.count = min(min(count - done, alike), MOST_VECTORS),
+			.scale = vector / job.sharing,
+			.at = vector / job.positions * job.sample_stride +
+			      position * job.position_stride,
+		};
+
+		(job.type == DPE_FLOAT ? scale_floats : scale_doubles)(&job,
+								       &group);
+		done += group.count;
+	}
 	return 0;
 }
