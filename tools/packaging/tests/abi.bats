@@ -10,7 +10,8 @@ check_with() {
 	cp -r --parents include tools/packaging/abi "$BATS_TEST_TMPDIR"
 	cd "$BATS_TEST_TMPDIR" || return
 	sed -i "$2" "include/$1"
-	tools/packaging/abi/check "$DPE_BUILD/lib/libdpe.so" libdpe{,-cell,-codec,-cost,-file}.h uapi/dpe.h
+	tools/packaging/abi/check "$DPE_BUILD/lib/libdpe.so" libdpe{,-cell,-codec,-cost,-file,-layer}.h \
+		uapi/dpe.h
 }
 
 @test "a new constant or enumerator passes" {
