@@ -8,14 +8,13 @@ HEADER = "age;target;mean;sigma;read_sigma\r\n"
 
 
 def dpe_vm(directory: Path, table: str,
-           *options: str) -> "subprocess.CompletedProcess[str]":
+           first: str = "true") -> "subprocess.CompletedProcess[str]":
     (directory / "my cells").mkdir()
     (directory / "my cells/a.csv").write_text(HEADER + table)
     (directory / "w.txt").write_text("0 1 2 3\n")
     return subprocess.run(
-        ["dpe-vm", "--timeout", "300", "--device", OPTIONS, "--", "dpectl",
-         "raw", "--upload", "w.txt", "-", "--encoded", "--code", "none",
-         *options],
+        ["dpe-vm", "--timeout", "300", "--device", OPTIONS, "--", "sh", "-c",
+         f"{first} && dpectl raw --upload w.txt - --encoded --code none"],
         cwd=directory, input="100\n", capture_output=True, text=True)
 
 
@@ -26,7 +25,7 @@ def test_table_by_relative_path(tmp_path: Path) -> None:
 
 def test_units_and_the_devices_notices(tmp_path: Path) -> None:
     vm = dpe_vm(tmp_path, "h;mS;mS;;\r\n2;10;12,5;0;0\r\n2;40;36,5;0;0\r\n",
-                "--age", "7201")
+                "dpectl inject --advance 7201 >&2")
     assert (vm.returncode, vm.stdout) == (0, "125 205 285 365\n"), vm.stderr
     assert [line.split(";")[0] for line in vm.stderr.splitlines()
             if "a.csv" in line] == [
