@@ -6,6 +6,7 @@
  *	dpe-vm -- ./ioctl
  */
 #include <err.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -13,6 +14,32 @@
 #include <unistd.h>
 
 #include <uapi/dpe.h>
+
+/*
+ * Run a batch to its end, though signals interrupt it. The sizes are those of one
+ * vector. Return: 0, or -1 with errno set. EBADMSG means that some have no result.
+ */
+static int run_to_end(int fd, struct dpe_run run, size_t input_size,
+		      size_t result_size)
+{
+	__u64 failed = 0;
+
+	while (ioctl(fd, DPE_RUN, &run)) {
+		__u64 done = run.out_counters.vectors;
+
+		if (errno != EINTR)
+			return -1;
+		/* EINTR hides EBADMSG, and the next call knows nothing of this one. */
+		failed += run.out_counters.failed;
+		run.count -= done;
+		run.inputs += done * input_size;
+		run.results += done * result_size;
+		if (run.status)
+			run.status += done;
+	}
+	errno = failed ? EBADMSG : 0;
+	return failed ? -1 : 0;
+}
 
 int main(void)
 {
@@ -41,9 +68,8 @@ int main(void)
 	if (ioctl(fd, DPE_MATRIX_CREATE, &create))
 		err(1, "DPE_MATRIX_CREATE");
 
-	/* EBADMSG would mean that some vector has no result. */
 	run.handle = create.out_handle;
-	if (ioctl(fd, DPE_RUN, &run))
+	if (run_to_end(fd, run, sizeof(x[0]), sizeof(y[0])))
 		err(1, "DPE_RUN");
 	for (int i = 0; i < 2; i++)
 		printf("%lld %lld\n", y[i][0], y[i][1]);

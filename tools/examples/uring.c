@@ -79,7 +79,10 @@ int main(void)
 	}
 	check(io_uring_submit(&ring), "io_uring_submit");
 
-	/* They complete in any order, each with 0 or the ioctl's negative errno. */
+	/*
+	 * They complete in any order, each with 0 or the ioctl's negative errno. To go
+	 * on after -EINTR, keep count of failed vectors as ioctl.c does.
+	 */
 	for (int i = 0; i < RUNS; i++) {
 		struct io_uring_cqe *cqe;
 
