@@ -330,6 +330,8 @@ void dpe_blur_tile(const struct dpe_device *dpe, struct dpe_tile_info *info,
 		   u32 *corrections);
 
 /* names.c */
+bool dpe_is_admin(void);
+bool dpe_may(const struct dpe_matrix *matrix, u32 right);
 int dpe_name_set(struct dpe_matrix *matrix, const char *name, u32 share);
 struct dpe_matrix *dpe_name_lookup(struct dpe_device *dpe, const char *name);
 int dpe_name_remove(struct dpe_device *dpe, const char *name);

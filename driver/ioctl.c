@@ -189,7 +189,6 @@ int dpe_call(struct dpe_call *call, unsigned int cmd, void __user *user_args)
 		return -ENOTTY;
 	call->dpe = call->file->dpe;
 	call->caller.dpe = call->dpe;
-	call->caller.turn.task = current;
 	call->caller.usage = &call->file->usage;
 	err = dpe_read_args(call, dpe_shape(desc), user_args);
 	if (err)

@@ -7,11 +7,16 @@
 
 #include "driver.h"
 
-static bool dpe_may(const struct dpe_matrix *matrix, u32 right)
+bool dpe_is_admin(void)
+{
+	return ns_capable_noaudit(&init_user_ns, CAP_SYS_ADMIN);
+}
+
+/* Return: whether the caller owns @matrix or has @right, which needs names_lock. */
+bool dpe_may(const struct dpe_matrix *matrix, u32 right)
 {
 	return uid_eq(matrix->owner, current_euid()) ||
-	       (matrix->share & right) ||
-	       ns_capable_noaudit(&init_user_ns, CAP_SYS_ADMIN);
+	       (right && (matrix->share & right)) || dpe_is_admin();
 }
 
 static struct dpe_matrix *dpe_name_find(struct dpe_device *dpe,

@@ -3,14 +3,7 @@
  * Describing a device or a matrix, for the ioctls and for sysfs. Workers leave copies
  * of the engine's figures here, so that no reader of sysfs waits for a turn.
  */
-#include <linux/capability.h>
-
 #include "driver.h"
-
-static bool dpe_sees_all(void)
-{
-	return ns_capable_noaudit(&init_user_ns, CAP_SYS_ADMIN);
-}
 
 static void dpe_counters_take(struct dpe_counters *from,
 			      const struct dpe_counters *less)
@@ -70,7 +63,7 @@ void dpe_device_query(struct dpe_device *dpe, struct dpe_device_info *info)
 		own = account->counters;
 	spin_unlock(&dpe->view_lock);
 
-	if (!dpe_sees_all()) {
+	if (!dpe_is_admin()) {
 		dpe_counters_take(&info->out_counters, &own);
 		dpe_blur_counters(dpe, 0, dpe->geo.tiles, &info->out_counters);
 		dpe_counters_sum(&info->out_counters, &own);
@@ -88,7 +81,7 @@ u64 dpe_commands_query(struct dpe_device *dpe)
 	const struct dpe_account *account = dpe_account_find(dpe);
 	unsigned long own, others;
 
-	if (dpe_sees_all())
+	if (dpe_is_admin())
 		return (unsigned long)atomic_long_read(
 			&dpe->queue.stats[DPE_STAT_COMMANDS]);
 
@@ -106,7 +99,7 @@ void dpe_matrix_query(struct dpe_matrix *matrix, struct dpe_matrix_info *info)
 	DPE_COPY_OUTPUTS(info, &matrix->view, out_blocks);
 	spin_unlock(&matrix->dpe->view_lock);
 
-	if (!uid_eq(matrix->owner, current_euid()) && !dpe_sees_all())
+	if (!dpe_may(matrix, 0))
 		dpe_blur_counters(matrix->dpe, matrix->id, matrix->blocks,
 				  &info->out_counters);
 	dpe_name_describe(matrix, &info->out_entry);
@@ -156,7 +149,7 @@ int dpe_tile_query(struct dpe_device *dpe, struct dpe_tile_info *info,
 	struct dpe_caller caller = { .dpe = dpe };
 	int err = dpe_in_turn(&caller, dpe_tile_step, &step);
 
-	if (!err && !dpe_sees_all() && !dpe_tile_is_own(&caller, step.holder))
+	if (!err && !dpe_is_admin() && !dpe_tile_is_own(&caller, step.holder))
 		dpe_blur_tile(dpe, info, corrections);
 	return err;
 }
