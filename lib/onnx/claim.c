@@ -10,17 +10,13 @@ static void free_leftover(struct leftover *leftover)
 	free(leftover);
 }
 
-void session_forget(struct session *session, bool all)
+void session_forget(struct session *session)
 {
-	for (struct leftover **link = &session->leftovers; *link;) {
-		struct leftover *leftover = *link;
+	while (session->leftovers) {
+		struct leftover *leftover = session->leftovers;
 
-		if (leftover->in_subgraph && !all) {
-			link = &leftover->next;
-		} else {
-			*link = leftover->next;
-			free_leftover(leftover);
-		}
+		session->leftovers = leftover->next;
+		free_leftover(leftover);
 	}
 }
 
@@ -36,7 +32,6 @@ static int leave(struct session *session, const struct match *match, bool sub)
 	if (!leftover)
 		return no_memory();
 	*leftover = (struct leftover){
-		.in_subgraph = sub,
 		.name = strdup(node_name(match->nodes[0])),
 		.type = strdup(node_type(match->nodes[0])),
 		.weights = weights ? strdup(value_name(weights)) : NULL,
@@ -64,30 +59,44 @@ static bool has_provider(const OrtNode *node)
 	return name && *name;
 }
 
-static int claim_node(struct session *session, const OrtNode *node, bool sub,
-		      OrtEpGraphSupportInfo *support)
+/* Return: whether @node is a product. Its @match has a reason if it is left. */
+static bool judge(const struct session *session, const OrtNode *node, bool sub,
+		  struct match *match)
 {
-	const OrtNodeFusionOptions fusion = {
-		.ort_version_supported = API_VERSION,
-		.drop_constant_initializers = true,
-	};
-	struct match match;
-
-	if (!match_node(node, &match))
-		return 0;
-	if (!match.reason && has_provider(node))
-		match.reason = "an earlier provider has taken it";
+	if (!match_node(node, match))
+		return false;
 	/* Before that, nodes of different graphs get the same name, and clash. */
-	if (!match.reason && sub && ort_version < 25)
-		match.reason =
+	if (!match->reason && sub && ort_version < 25)
+		match->reason =
 			"it is in a subgraph, which needs ONNX Runtime 1.25";
-	if (!match.reason &&
+	if (!match->reason &&
 	    options_exclude(&session->options, node_name(node)))
-		match.reason = "it is excluded";
-	if (match.reason)
-		return leave(session, &match, sub);
-	return from_runtime(ort_ep->EpGraphSupportInfo_AddNodesToFuse(
-		support, match.nodes, match.node_count, &fusion));
+		match->reason = "it is excluded";
+	if (!match->reason && has_provider(node))
+		match->reason = "an earlier provider has taken it";
+	return true;
+}
+
+/* Note the products that are left in @graph, and in all graphs inside it. */
+static int note_leftovers(struct session *session, const OrtGraph *graph,
+			  bool sub)
+{
+	size_t count, inner_count;
+	const OrtNode **nodes = graph_nodes(graph, &count);
+	int err = 0;
+
+	for (size_t i = 0; !err && i < count; i++) {
+		const OrtGraph **inner = node_subgraphs(nodes[i], &inner_count);
+		struct match match;
+
+		if (judge(session, nodes[i], sub, &match) && match.reason)
+			err = leave(session, &match, sub);
+		for (size_t j = 0; !err && j < inner_count; j++)
+			err = note_leftovers(session, inner[j], true);
+		free(inner);
+	}
+	free(nodes);
+	return err;
 }
 
 /* The runtime names no parent here, so a subgraph is told by its name. */
@@ -118,16 +127,26 @@ static int is_subgraph(const OrtGraph *graph, bool *sub)
 int session_claim(struct session *session, const OrtGraph *graph,
 		  OrtEpGraphSupportInfo *support)
 {
+	const OrtNodeFusionOptions fusion = {
+		.ort_version_supported = API_VERSION,
+		.drop_constant_initializers = true,
+	};
 	size_t count;
 	const OrtNode **nodes = graph_nodes(graph, &count);
+	struct match match;
 	bool sub = false;
 	int err = is_subgraph(graph, &sub);
 
-	/* The runtime asks again when it has inlined functions. */
-	if (!sub)
-		session_forget(session, false);
 	for (size_t i = 0; !err && i < count; i++)
-		err = claim_node(session, nodes[i], sub, support);
+		if (judge(session, nodes[i], sub, &match) && !match.reason)
+			err = from_runtime(
+				ort_ep->EpGraphSupportInfo_AddNodesToFuse(
+					support, match.nodes, match.node_count,
+					&fusion));
 	free(nodes);
+
+	/* The model's own graph comes last, and again when functions are inlined. */
+	session_forget(session);
+	err = err ?: note_leftovers(session, graph, sub);
 	return graph_error() ?: err;
 }

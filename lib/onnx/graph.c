@@ -52,6 +52,17 @@ const OrtNode **graph_nodes(const OrtGraph *graph, size_t *count)
 	return nodes;
 }
 
+const OrtGraph **node_subgraphs(const OrtNode *node, size_t *count)
+{
+	const OrtGraph **graphs = NULL;
+
+	if (ask(ort->Node_GetNumSubgraphs(node, count)) && *count)
+		graphs = make_list(*count);
+	if (!graphs || !ask(ort->Node_GetSubgraphs(node, graphs, *count, NULL)))
+		*count = 0;
+	return graphs;
+}
+
 /* Return: an array to free(), or NULL. An optional value that is left out is NULL. */
 static const OrtValueInfo **node_values(const OrtNode *node, bool outputs,
 					size_t *count)

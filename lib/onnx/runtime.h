@@ -82,6 +82,7 @@ void graph_confine(const OrtNode *const *nodes);
 
 /* Return: an array to free(), which ends with NULL; or NULL. */
 const OrtNode **graph_nodes(const OrtGraph *graph, size_t *count);
+const OrtGraph **node_subgraphs(const OrtNode *node, size_t *count);
 
 const char *node_name(const OrtNode *node);
 const char *node_type(const OrtNode *node);

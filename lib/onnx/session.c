@@ -144,7 +144,7 @@ void session_free(struct session *session)
 		session->products = product->next;
 		product_free(product);
 	}
-	session_forget(session, true);
+	session_forget(session);
 	dpe_close(session->device);
 	options_free(&session->options);
 	free(session);

@@ -10,7 +10,6 @@
 /**
  * struct leftover - a product that the runtime keeps
  * @next: in its session
- * @in_subgraph: it is inside another node, such as a Loop
  * @name: the node's
  * @type: its operator
  * @weights: the name of its weights, or NULL
@@ -20,7 +19,6 @@
  */
 struct leftover {
 	struct leftover *next;
-	bool in_subgraph;
 	char *name;
 	char *type;
 	char *weights;
@@ -69,8 +67,8 @@ int session_error(const struct session *session);
 int session_claim(struct session *session, const OrtGraph *graph,
 		  OrtEpGraphSupportInfo *support);
 
-/* Forget the leftovers of the model's own graph, or @all. */
-void session_forget(struct session *session, bool all);
+/* Forget the leftovers. */
+void session_forget(struct session *session);
 
 /* device.c */
 int session_open_device(struct session *session);

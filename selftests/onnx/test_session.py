@@ -97,19 +97,28 @@ def test_external_data(tmp_path, on_array):
                           on_array(mlp(), X, nodes=2))
 
 
-def test_a_product_in_a_subgraph():
-    def branch(name):
+def branching(*graph_names):
+    def branch(name, graph_name):
         return helper.make_graph(
-            [node("MatMul", f"x {name}", f"by_{name}")], name, [],
+            [node("MatMul", f"x {name}", f"by_{name}")], graph_name, [],
             [helper.make_tensor_value_info(f"by_{name}", 1, None)])
 
-    x = {"x": whole(2, 6)}
-    made = model([node("If", "flag", then_branch=branch("a"),
-                       else_branch=branch("b"))],
-                 {**x, "flag": np.array(True)},
+    then, otherwise = map(branch, "ab", graph_names)
+    return model([node("If", "flag", then_branch=then, else_branch=otherwise)],
+                 {"x": whole(2, 6), "flag": np.array(True)},
                  {"a": whole(6, 3), "b": -whole(6, 3)})
+
+
+@pytest.mark.parametrize("names", [("a", "b"), ("test", "test")])
+def test_products_left_in_subgraphs_of_any_name_are_reported(names):
+    made = branching(*names)
+    assert made.graph.name == "test"
     left = dpe.onnx.report(dpe.onnx.session(made, "sim:", exclude="*"))
     assert sorted(left.digital) == ["a", "b"]
+
+
+def test_a_product_in_a_subgraph():
+    x, made = {"x": whole(2, 6)}, branching("a", "b")
     session = dpe.onnx.session(made, "sim:")
     for flag in True, False, False:
         inputs = {**x, "flag": np.array(flag)}
