@@ -27,6 +27,7 @@ FLAGS = ["-std=gnu11", "-g0", "-fno-semantic-interposition", "-pthread",
          "-Iinclude", "-Ilib", f'-DDPE_VERSION="{VERSION}"']
 SIMD_FLAGS = {"avx2.c": ["-mavx2"],
               "avx512.c": ["-mavx512bw", "-mavx512vl", "-mavx512vnni"]}
+PROVIDER = "libdpe_onnx.so"
 HEADERS_SECONDS = 120
 X86_64 = platform.machine() == "x86_64" and sys.maxsize > 2**32
 
@@ -86,9 +87,15 @@ class BuildLibrary(build_ext):  # type: ignore
         if headers:
             self._build(
                 [*map(str, sorted(Path("lib/onnx").glob("*.c")))],
-                str(path.with_name("libdpe_onnx.so")), ["-isystem", headers],
+                str(path.with_name(PROVIDER)), ["-isystem", headers],
                 [f"-L{path.parent}", f"-l:{path.name}", "-ldl",
                  "-Wl,-rpath,$ORIGIN,--version-script,lib/onnx/provider.map"])
+
+    def copy_extensions_to_source(self) -> None:
+        """For pip install -e, which knows only of libdpe."""
+        super().copy_extensions_to_source()
+        for provider in Path(self.build_lib).glob(f"dpe/{PROVIDER}"):
+            self.copy_file(str(provider), "lib/python/dpe")
 
 
 setup(

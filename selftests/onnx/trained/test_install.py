@@ -5,6 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ["DPE_BUILD"])
 FILES = BUILD / "tests/onnx/files"
@@ -24,10 +26,12 @@ def run(*command, **options):
                           stdout=subprocess.PIPE, **options).stdout
 
 
-def test_pip_with_the_extra(tmp_path):
+@pytest.mark.parametrize("flags", [[], ["-e"]], ids=["plain", "editable"])
+def test_pip_with_the_extra(tmp_path, flags):
     run("git", "clone", "-q", ROOT, tmp_path / "dpe")
     run(sys.executable, "-m", "venv", tmp_path / "venv")
-    run(tmp_path / "venv/bin/pip", "install", ".[onnx]", cwd=tmp_path / "dpe")
+    run(tmp_path / "venv/bin/pip", "install", *flags, ".[onnx]",
+        cwd=tmp_path / "dpe")
     assert "share 100.0%" in run(tmp_path / "venv/bin/python", "-c", USE)
 
 
