@@ -23,8 +23,9 @@ from setuptools.command.build_ext import build_ext  # type: ignore
 VERSION = Path("VERSION").read_text().strip()
 # A fused multiply-add would make samples depend on the CPU.
 FLAGS = ["-std=gnu11", "-g0", "-fno-semantic-interposition", "-pthread",
-         "-ffp-contract=off", "-D_GNU_SOURCE", "-D_FILE_OFFSET_BITS=64",
-         "-Iinclude", "-Ilib", f'-DDPE_VERSION="{VERSION}"']
+         "-ffp-contract=off", "-ftree-vectorize", "-D_GNU_SOURCE",
+         "-D_FILE_OFFSET_BITS=64", "-Iinclude", "-Ilib",
+         f'-DDPE_VERSION="{VERSION}"']
 SIMD_FLAGS = {"avx2.c": ["-mavx2"],
               "avx512.c": ["-mavx512bw", "-mavx512vl", "-mavx512vnni"]}
 PROVIDER = "libdpe_onnx.so"

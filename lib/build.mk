@@ -14,6 +14,8 @@ LIBDPE_LIBS := -larchive -ljson-c -lz -lm
 
 # A fused multiply-add would make samples and outputs depend on the CPU.
 $(B)/obj/lib/crossbar/%.o $(B)/obj/lib/libdpe/layer/%.o $(B)/obj/lib/onnx/%.o: DPE_CFLAGS += -ffp-contract=off
+# At -O2 alone, GCC leaves a loop scalar unless it knows the count.
+$(B)/obj/lib/%.o: DPE_CFLAGS += -ftree-vectorize
 
 $(LIBDPE_A): $(LIBDPE_OBJS)
 	$(call say,AR,$@)

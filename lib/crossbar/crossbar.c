@@ -45,10 +45,8 @@ struct dpe_xbar *dpe_xbar_create(const struct dpe_xbar_config *config)
 
 static void blank(struct xbar_tile *tile)
 {
-	free(tile->levels);
-	tile->levels = NULL;
-	tile->rows = 0;
-	tile->cols = 0;
+	free(tile->levels.bytes);
+	tile->levels = (struct dpe_cells){};
 	tile->sigma = 0;
 	dpe_xbar_image_drop(&tile->image);
 }
@@ -96,25 +94,27 @@ int dpe_xbar_program(struct dpe_xbar *xbar, uint32_t tile, uint32_t rows,
 {
 	size_t size = (size_t)rows * cols;
 	struct xbar_tile *target;
-	u8 *levels = NULL;
+	struct dpe_cells levels = {};
+	u8 highest = 0;
 
 	if (!fits(xbar, tile, rows, cols))
 		return -EINVAL;
 	for (size_t i = 0; i < size; i++)
-		if (cells[i] >= xbar->config.levels)
-			return -ERANGE;
+		highest = max(highest, cells[i]);
+	if (highest >= xbar->config.levels)
+		return -ERANGE;
 	if (size) {
-		levels = malloc(size);
-		if (!levels)
+		levels = dpe_cells_of(rows, cols, highest + 1);
+		levels.bytes = calloc(1, dpe_cells_size(&levels));
+		if (!levels.bytes)
 			return -ENOMEM;
-		memcpy(levels, cells, size);
 	}
+	for (u32 row = 0; row < levels.rows; row++)
+		dpe_cells_put(&levels, row, cells + (size_t)row * cols);
 
 	target = &xbar->tiles[tile];
 	blank(target);
 	target->levels = levels;
-	target->rows = size ? rows : 0;
-	target->cols = cols;
 	target->sigma = xbar->config.program_sigma;
 	target->written_at = xbar->clock;
 	target->writes++;
@@ -141,6 +141,23 @@ static bool set_converter(const struct dpe_xbar_config *config,
 	       job->adc_step <= DPE_HW_MAX_ADC_STEP;
 }
 
+/* One read that drives no row, as a probe for shorts is, needs no cell. */
+static bool is_idle(const struct dpe_xbar *xbar,
+		    const struct dpe_xbar_reads *job)
+{
+	return job->count == 1 && job->rows == 1 && job->planes == 1 &&
+	       !memcmp(job->inputs, &(u64){ 0 }, sizeof(u64)) &&
+	       xbar->config.adc_sigma == 0;
+}
+
+static void read_idle(const struct dpe_xbar *xbar,
+		      const struct dpe_xbar_reads *job)
+{
+	memset(job->samples, 0, DPE_HW_STRIDE(job->cols) * sizeof(u16));
+	dpe_xbar_mark_shorts(xbar, job->index, job->scratch, job->cols,
+			     xbar_erased(job), job->samples);
+}
+
 int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job)
 {
 	struct xbar_tile *tile;
@@ -150,12 +167,12 @@ int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job)
 	    job->count > DPE_HW_MAX_READS || !set_converter(&xbar->config, job))
 		return -EINVAL;
 	tile = &xbar->tiles[job->index];
-	if (tile->image.epoch != xbar->epoch) {
+	if (tile->image.epoch != xbar->epoch && !is_idle(xbar, job)) {
 		int err = dpe_xbar_image_update(xbar, job->index);
 
 		if (err)
 			return err;
-		if (tile->levels)
+		if (tile->levels.bytes)
 			check_age(xbar, xbar->clock - tile->written_at);
 	}
 	job->scratch = &xbar->scratch;
@@ -168,6 +185,10 @@ void dpe_xbar_make(const struct dpe_xbar *xbar, struct dpe_xbar_reads job,
 		   uint32_t skip, uint32_t count,
 		   struct dpe_xbar_scratch *scratch)
 {
+	bool idle = is_idle(xbar, &job);
+
+	if (!count)
+		return;
 	job.first += skip;
 	job.count = count;
 	job.inputs += sizeof(u64) * skip * job.planes *
@@ -175,7 +196,7 @@ void dpe_xbar_make(const struct dpe_xbar *xbar, struct dpe_xbar_reads job,
 	job.samples += (size_t)skip * DPE_HW_STRIDE(job.cols);
 	if (scratch)
 		job.scratch = scratch;
-	xbar->kernels->read(xbar, &job);
+	(idle ? read_idle : xbar->kernels->read)(xbar, &job);
 	if (xbar->config.l1_errors || xbar->config.hamming_errors)
 		dpe_xbar_add_errors(xbar, &job);
 }

@@ -138,10 +138,10 @@ int dpe_xbar_inject(struct dpe_xbar *xbar, uint32_t fault, uint32_t tile,
 		    uint32_t row, uint32_t col, uint64_t value);
 
 /*
- * Any READ, in two halves. The first checks @job, and sets its @first and @scratch.
- * The second makes @count of its reads, after the first @skip. Any threads may make
- * them, each with a @scratch of its own or one with NULL, while the only other calls
- * are of the first half.
+ * Any READ, in two halves. The first checks @job, whose inputs must be there, and sets
+ * its @first and @scratch. The second makes @count of its reads, after the first @skip.
+ * Any threads may make them, each with a @scratch of its own or one with NULL, while
+ * the only other calls are of the first half.
  */
 int dpe_xbar_reserve(struct dpe_xbar *xbar, struct dpe_xbar_reads *job);
 void dpe_xbar_make(const struct dpe_xbar *xbar, struct dpe_xbar_reads job,

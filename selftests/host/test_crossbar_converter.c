@@ -53,6 +53,8 @@ static void every_instruction_set_gives_the_same_samples(void **state)
 	static const char *const devices[] = {
 		"cell=pcm,wire-ohms=1,adc-sigma=0.2",
 		"cell=sonos,dac-bits=4",
+		"cell=pcm,levels=128,dac-bits=8,rows=127,cols=230,adc-sigma=0.3",
+		"cell=pcm,levels=128,dac-bits=8,cols=96,wire-ohms=0.5",
 		"levels=256,dac-bits=8,read-sigma=0.01,program-sigma=0.01",
 		"program-sigma=0.02,l1-errors=3,hamming-errors=1,shorts=0.05",
 	};
@@ -113,6 +115,7 @@ static int try_setting(const char *options, u32 bits, u32 step)
 		.count = 1,
 		.adc_bits = bits,
 		.adc_step = step,
+		.inputs = (const u8 *)&(u64){ 1 },
 	};
 	int err = dpe_xbar_reserve(rig->xbar, &job);
 

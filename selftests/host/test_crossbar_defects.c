@@ -143,6 +143,29 @@ static void placed_faults_last_until_they_are_cleared(void **state)
 	rig_close(rig);
 }
 
+static void a_probe_shows_the_shorts_and_makes_no_image(void **state)
+{
+	struct rig *rig = rig_open("tiles=1,cell=pcm,shorts=0.1,cols=100");
+	u16 probed[128], read[128];
+	const u64 none[2] = {};
+
+	(void)state;
+	rig_write_random(rig);
+	assert_int_equal(dpe_xbar_inject(rig->xbar, DPE_HW_FAULT_SHORT_COLUMN,
+					 0, 0, 7, 0),
+			 0);
+	memset(probed, 1, sizeof(probed));
+	assert_int_equal(
+		dpe_xbar_read(rig->xbar, 0, 1, 100, 1, 1, none, probed), 0);
+	assert_null(rig->xbar->tiles->image.marks);
+	assert_int_equal(
+		dpe_xbar_read(rig->xbar, 0, 128, 100, 1, 1, none, read), 0);
+	assert_non_null(rig->xbar->tiles->image.marks);
+	assert_memory_equal(probed, read, sizeof(read));
+	assert_true(probed[7] & DPE_HW_SAMPLE_ERASED);
+	rig_close(rig);
+}
+
 /* What a read's error is, and the most that it could have been. */
 struct error {
 	u32 norm;
@@ -258,6 +281,7 @@ static void hamming_errors_are_uniform(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_probe_shows_the_shorts_and_makes_no_image),
 		cmocka_unit_test(stuck_cells_come_at_their_rates),
 		cmocka_unit_test(higher_rates_add_stuck_cells_at_once),
 		cmocka_unit_test(stuck_cells_ignore_program_noise_and_drift),

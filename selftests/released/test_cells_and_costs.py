@@ -80,6 +80,20 @@ def test_raw_samples_of_a_measured_cell(release, kind):
     assert len(results) == 5
 
 
+@pytest.mark.parametrize("options", [
+    "cell=pcm,levels=128", "cell=rram-wan,levels=64,adc-sigma=0.4,shorts=0.1",
+    "cell=pcm,levels=256", "cell=rram-cmo,levels=128,wire-ohms=0.35",
+    "cell=sonos,levels=128", "levels=128,program-sigma=0.01,read-sigma=0.01"])
+def test_raw_samples_with_a_wide_dac(release, options):
+    random = np.random.default_rng(3)
+    np.save("levels.npy", random.integers(0, 64, (127, 100)))
+    # From a few rows to so many that the sums clip.
+    np.save("bits.npy", random.integers(0, 256, (40, 127)) * (
+        random.random((40, 127)) < np.geomspace(0.01, 1, 40)[:, None]))
+    words = raw(f"{options},dac-bits=8,adc-bits=15")
+    assert new(words) == old(release, words)
+
+
 def test_raw_samples_of_a_range_of_conductance(release):
     words = raw("g-min=2,g-max=50,wire-ohms=1,program-sigma=0.02")
     assert new(words) == old(release, words) != old(release, raw("seed=1"))

@@ -70,7 +70,7 @@ static struct xbar_level make_level(const struct dpe_xbar_config *config,
 		.noise_gain =
 			llround(ldexp(steps, XBAR_GUARD_BITS - XBAR_FRACTION)),
 		.stuck = lround(ldexp(target, fraction)),
-		.dithered = quiet && fraction < XBAR_FRACTION,
+		.dither = quiet && fraction < XBAR_FRACTION ? U32_MAX : 0,
 	};
 }
 
@@ -153,9 +153,12 @@ void dpe_xbar_recipe_make(struct xbar_recipe *recipe,
 					       moment->decay, recipe->fraction,
 					       i);
 		recipe->noisy |= !!recipe->levels[i].noise_gain;
-		recipe->dithered |= recipe->levels[i].dithered;
+		recipe->dithered |= !!recipe->levels[i].dither;
 	}
 	if (!recipe->noisy)
 		drop_zeros(recipe, levels);
+	for (u32 i = 0; i < levels; i++)
+		if (!recipe->levels[i].dither)
+			recipe->levels[i].mean += 1 << (XBAR_GUARD_BITS - 1);
 	add_variances(recipe, moments, levels);
 }

@@ -10,18 +10,18 @@
 
 /**
  * struct xbar_level - the cells of one level
- * @mean: their conductance, with XBAR_GUARD_BITS
+ * @mean: their conductance, with XBAR_GUARD_BITS. If no dither rounds it, a half does.
  * @noise_gain: likewise of one unit of a normal draw
  * @stuck: the conductance of one that is stuck there, with no guard bits
- * @dithered: too quiet for its noise to hide the rounding, which is therefore
- *	up or down at random, to keep the mean
+ * @dither: all ones if it is too quiet for its noise to hide the rounding, which is
+ *	therefore up or down at random, to keep the mean; else 0
  * @variance: of a read, as in struct xbar_image
  */
 struct xbar_level {
 	s64 mean;
 	s64 noise_gain;
 	s32 stuck;
-	bool dithered;
+	u32 dither;
 	u16 variance;
 };
 

@@ -109,7 +109,6 @@ static void spoil(struct victim *read, const struct dpe_xbar_reads *job,
 void dpe_xbar_add_errors(const struct dpe_xbar *xbar,
 			 const struct dpe_xbar_reads *job)
 {
-	const u16 *marks = xbar->tiles[job->index].image.marks;
 	const struct dpe_xbar_config *config = &xbar->config;
 	struct victim read = {
 		.live = job->scratch->live,
@@ -118,7 +117,7 @@ void dpe_xbar_add_errors(const struct dpe_xbar *xbar,
 	};
 
 	for (u32 col = 0; col < job->cols; col++)
-		if (!marks[col])
+		if (!(job->samples[col] & DPE_HW_SAMPLE_ERASED))
 			job->scratch->live[read.count++] = col;
 	spoil(&read, job, xbar_key(config->seed, job->index, XBAR_STREAM_L1),
 	      add_l1, config->l1_errors);

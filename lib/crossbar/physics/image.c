@@ -58,11 +58,10 @@ static void write_row(struct draft *draft, u32 row)
 	const struct xbar_tile *tile = draft->tile;
 	struct dpe_xbar *xbar = draft->xbar;
 	u32 cols = xbar->config.cols, stride = DPE_HW_STRIDE(cols);
-	u32 given = row < tile->rows ? tile->cols : 0;
+	u32 given = row < tile->levels.rows ? tile->levels.cols : 0;
 
 	if (given)
-		memcpy(draft->levels, &tile->levels[(size_t)row * given],
-		       given);
+		dpe_cells_get(&tile->levels, row, 1, draft->levels);
 	memset(draft->levels + given, 0, cols - given);
 	if (recipe->noisy)
 		xbar->kernels->gauss(&xbar->gauss,
@@ -72,14 +71,14 @@ static void write_row(struct draft *draft, u32 row)
 		xbar->kernels->uniform(xbar_subkey(draft->noise_key,
 						   DPE_HW_MAX_ROWS + row),
 				       stride, xbar->scratch.draws);
-	for (u32 col = 0; col < cols; col++) {
+	for (size_t col = 0; col < cols; col++) {
 		const struct xbar_level *level =
 			&recipe->levels[draft->levels[col]];
 		s64 cell = level->mean +
 			   xbar->scratch.noise[col] * level->noise_gain;
-		u32 dither = xbar->scratch.draws[col] >> (32 - XBAR_GUARD_BITS);
 
-		cell += level->dithered ? dither : 1U << (XBAR_GUARD_BITS - 1);
+		cell += xbar->scratch.draws[col] >> (32 - XBAR_GUARD_BITS) &
+			level->dither;
 		draft->cells[col] = cell >> XBAR_GUARD_BITS;
 	}
 }
@@ -144,7 +143,7 @@ static void fill_wide(struct draft *draft)
 	}
 }
 
-static bool sums_fit(const struct dpe_xbar *xbar,
+static u32 max_drive(const struct dpe_xbar *xbar,
 		     const struct xbar_image *image)
 {
 	const struct xbar_variance *variance = &image->variance;
@@ -154,8 +153,54 @@ static bool sums_fit(const struct dpe_xbar *xbar,
 	double noise = cell * input * sqrt(xbar->config.rows) +
 		       xbar->config.adc_sigma;
 
-	return (u64)xbar->config.rows * input * image->span < 1U << 30 &&
-	       ldexp(noise * XBAR_GAUSS_LIMIT, XBAR_FRACTION) < 1U << 29;
+	if (ldexp(noise * XBAR_GAUSS_LIMIT, XBAR_FRACTION) >= 1U << 29)
+		return 0;
+	return ((1U << 30) - 1) / image->span;
+}
+
+static u32 most_drive(const struct dpe_xbar_config *config)
+{
+	return config->rows * ((1U << config->dac_bits) - 1);
+}
+
+/* Whether any read can be made in 32 bits. */
+static bool sums_fit(const struct dpe_xbar *xbar,
+		     const struct xbar_image *image)
+{
+	return most_drive(&xbar->config) <= max_drive(xbar, image);
+}
+
+/*
+ * Whether the image can be in pairs. Their sums have all of 31 bits, of which the
+ * noise and its rounding leave most.
+ */
+static bool pairs_fit(const struct dpe_xbar *xbar,
+		      const struct xbar_image *image)
+{
+	return xbar->config.dac_bits > 1 && !image->variances &&
+	       image->span <= U16_MAX &&
+	       most_drive(&xbar->config) <= max_drive(xbar, image) / 2 * 3;
+}
+
+static int pair(struct xbar_image *image, size_t size)
+{
+	s16 *pairs = aligned_alloc(XBAR_CACHE_LINE, size * sizeof(*pairs));
+	s32 centre = xbar_centre(image);
+	const s32 *wide = image->wide;
+
+	if (!pairs)
+		return -ENOMEM;
+	for (size_t at = 0; at < size; at += 2 * XBAR_PANEL) {
+		for (size_t i = 0; i < XBAR_PANEL; i++) {
+			pairs[at + 2 * i] = wide[at + i] - centre;
+			pairs[at + 2 * i + 1] = wide[at + XBAR_PANEL + i] -
+						centre;
+		}
+	}
+	free(image->wide);
+	image->wide = NULL;
+	image->pairs = pairs;
+	return 0;
 }
 
 /* Store the image in 16 bits if that loses nothing. */
@@ -176,7 +221,7 @@ static int narrow(const struct dpe_xbar *xbar, struct xbar_image *image,
 	image->span = high + image->offset;
 	image->batch = (U16_MAX + 1 - (1U << image->fraction)) / image->span;
 	if (image->batch < MIN_BATCH || !sums_fit(xbar, image))
-		return 0;
+		return pairs_fit(xbar, image) ? pair(image, size) : 0;
 
 	cells = aligned_alloc(XBAR_CACHE_LINE, size * sizeof(*cells));
 	if (!cells)
@@ -189,26 +234,28 @@ static int narrow(const struct dpe_xbar *xbar, struct xbar_image *image,
 	return 0;
 }
 
-static void mark_shorts(struct dpe_xbar *xbar, u32 index)
+void dpe_xbar_mark_shorts(const struct dpe_xbar *xbar, u32 index,
+			  struct dpe_xbar_scratch *scratch, u32 cols, u16 mark,
+			  u16 *marks)
 {
-	const struct dpe_xbar_config *config = &xbar->config;
-	struct xbar_tile *tile = &xbar->tiles[index];
-	u64 below = share(config->shorts);
+	const bool *placed = xbar->tiles[index].shorted;
+	u64 below = share(xbar->config.shorts);
 
-	xbar->kernels->uniform(
-		xbar_key(config->seed, index, XBAR_STREAM_SHORTS),
-		DPE_HW_STRIDE(config->cols), xbar->scratch.draws);
-	for (u32 col = 0; col < config->cols; col++) {
-		bool shorted = xbar->scratch.draws[col] < below ||
-			       (tile->shorted && tile->shorted[col]);
+	xbar->kernels->uniform(xbar_key(xbar->config.seed, index,
+					XBAR_STREAM_SHORTS),
+			       DPE_HW_STRIDE(cols), scratch->draws);
+	for (u32 col = 0; col < cols; col++) {
+		bool shorted = scratch->draws[col] < below ||
+			       (placed && placed[col]);
 
-		tile->image.marks[col] = shorted ? U16_MAX : 0;
+		marks[col] = shorted ? mark : 0;
 	}
 }
 
 void dpe_xbar_image_drop(struct xbar_image *image)
 {
 	free(image->narrow);
+	free(image->pairs);
 	free(image->wide);
 	free(image->variances);
 	free(image->marks);
@@ -258,7 +305,8 @@ static bool still_good(const struct dpe_xbar *xbar,
 {
 	const struct xbar_moment *then = &image->moment;
 
-	return (image->wide || (image->narrow && sums_fit(xbar, image))) &&
+	return (image->wide || (image->narrow && sums_fit(xbar, image)) ||
+		(image->pairs && pairs_fit(xbar, image))) &&
 	       then->age == now->age && then->decay == now->decay &&
 	       then->low_below == now->low_below &&
 	       then->high_from == now->high_from;
@@ -280,8 +328,9 @@ int dpe_xbar_image_update(struct dpe_xbar *xbar, u32 index)
 			return err;
 		}
 	}
-	mark_shorts(xbar, index);
-	image->sums_fit = sums_fit(xbar, image);
+	dpe_xbar_mark_shorts(xbar, index, &xbar->scratch, xbar->config.cols,
+			     U16_MAX, image->marks);
+	image->max_drive = max_drive(xbar, image);
 	image->epoch = xbar->epoch;
 	return 0;
 }

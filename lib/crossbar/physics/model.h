@@ -3,9 +3,9 @@
  * Inside the crossbar model.
  *
  * A tile stores what was written to it and nothing random: every draw is a hash
- * of the seed, the tile and a counter. The first read after a change works out
- * the tile's image, which is each cell's conductance in fixed point, and reads
- * add up rows of that.
+ * of the seed, the tile and a counter. After a change, the first read that is no mere
+ * probe works out the tile's image, which is each cell's conductance in fixed point,
+ * and reads add up rows of that.
  *
  * Sums of conductances are integers. What is done in floating point has the same
  * operations in the same order for every width of vector, and is compiled with
@@ -14,8 +14,8 @@
 #ifndef DPE_CROSSBAR_MODEL_H
 #define DPE_CROSSBAR_MODEL_H
 
+#include "dpe_cells.h"
 #include "dpe_hw.h"
-#include "dpe_port.h"
 
 #include "crossbar/crossbar.h"
 #include "random.h"
@@ -69,8 +69,11 @@ struct xbar_variance {
  * @offset: added to each of @narrow so that none is negative
  * @span: the largest of @narrow
  * @batch: rows of @narrow whose sum fits in 16 bits, with a fraction to spare
- * @sums_fit: whether no read can overflow 32 bits, in its sum or in its noise
+ * @max_drive: the largest sum of inputs with which a read cannot overflow 32 bits,
+ *	in its sum or in its noise
  * @narrow: the conductances, if they are small enough; else NULL
+ * @pairs: or else, for a wide DAC, less xbar_centre(), each beside that of its column
+ *	in the next row; or NULL
  * @wide: the conductances otherwise
  * @variance: the scale of @variances
  * @variances: NULL, or each cell's multiple of the unit, laid out like @narrow
@@ -83,8 +86,9 @@ struct xbar_image {
 	u32 offset;
 	u32 span;
 	u32 batch;
-	bool sums_fit;
+	u32 max_drive;
 	u16 *narrow;
+	s16 *pairs;
 	s32 *wide;
 	struct xbar_variance variance;
 	u16 *variances;
@@ -97,9 +101,7 @@ struct xbar_image {
  * @reads: times it was read; keys each read's noise and errors
  * @written_at: the clock at the last write
  * @sigma: program-sigma at the last write
- * @rows: rows of @levels; the cells beyond are at level 0
- * @cols: columns of @levels
- * @levels: what was written
+ * @levels: what was written; the cells beyond are at level 0
  * @stuck: NULL, or for each cell 1 + the level that it was stuck at, or 0
  * @shorted: NULL, or for each column whether a short was placed on it
  * @image: derived from the rest
@@ -109,9 +111,7 @@ struct xbar_tile {
 	u64 reads;
 	u64 written_at;
 	double sigma;
-	u32 rows;
-	u32 cols;
-	u8 *levels;
+	struct dpe_cells levels;
 	u16 *stuck;
 	bool *shorted;
 	struct xbar_image image;
@@ -128,6 +128,8 @@ struct xbar_driven {
  * @draws: a row of uniform draws
  * @noise: a row of normal draws
  * @driven: the rows that a read drives, and then one at level 0
+ * @levels: or else the input of every row,
+ * @drive: and their sum
  * @live: the columns of a read that are not erased
  * @moved: a read's error in each of those
  */
@@ -135,6 +137,8 @@ struct dpe_xbar_scratch {
 	u32 draws[DPE_HW_MAX_COLS];
 	s32 noise[DPE_HW_MAX_COLS];
 	struct xbar_driven driven[DPE_HW_MAX_ROWS + 1];
+	u16 levels[DPE_HW_MAX_ROWS];
+	u32 drive;
 	u16 live[DPE_HW_MAX_COLS];
 	s16 moved[DPE_HW_MAX_COLS];
 };
@@ -205,6 +209,12 @@ static inline size_t xbar_cell(const struct dpe_xbar *xbar, u32 row, u32 col)
 	       col * XBAR_WORD + row % XBAR_WORD * XBAR_PANEL;
 }
 
+/* Return: the conductance that is 0 among an image's pairs. */
+static inline s32 xbar_centre(const struct xbar_image *image)
+{
+	return (1 << 15) - (s32)image->offset;
+}
+
 static inline u32 xbar_full_scale(const struct dpe_xbar_reads *job)
 {
 	return (1U << job->adc_bits) - 1;
@@ -244,6 +254,11 @@ int dpe_xbar_config_inject(struct dpe_xbar_config *config, u32 fault,
 /* Bring a tile's image up to date, and keep it if its cells cannot have changed. */
 int dpe_xbar_image_update(struct dpe_xbar *xbar, u32 index);
 void dpe_xbar_image_drop(struct xbar_image *image);
+
+/* Set each of a tile's first @cols @marks to @mark if it is shorted, else to 0. */
+void dpe_xbar_mark_shorts(const struct dpe_xbar *xbar, u32 index,
+			  struct dpe_xbar_scratch *scratch, u32 cols, u16 mark,
+			  u16 *marks);
 
 /* Apply l1-errors and hamming-errors to finished samples. */
 void dpe_xbar_add_errors(const struct dpe_xbar *xbar,

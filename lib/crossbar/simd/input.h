@@ -53,42 +53,49 @@ static __always_inline size_t vector_offset(size_t index)
 	return panel_offset(index * LANES16);
 }
 
-/* Return: bit i of @bits as the low bit of byte i. */
-static __always_inline u64 spread_byte(u8 bits)
+/* Set the @levels of the rows of one word. Return: those that are not 0. */
+static __always_inline u64 find_levels(struct shape shape, const u8 *input,
+				       u32 word, u16 levels[XBAR_WORD])
 {
-	const u64 ones = 0x0101010101010101;
+	vu16 sums[XBAR_WORD / LANES16] = {};
+	u64 any = 0;
 
-	return ((bits * ones & 0x8040201008040201) + 0x7f * ones) >> 7 & ones;
+	for (u32 plane = shape.planes; plane--;) {
+		u64 bits = input_word(shape, input, plane, word);
+
+		any |= bits;
+#pragma GCC unroll 8
+		for (size_t i = 0; i < ARRAY_SIZE(sums); i++)
+			sums[i] += sums[i] - lanes_of(bits >> i * LANES16);
+	}
+	memcpy(levels, sums, sizeof(sums));
+	return any;
 }
 
-/* Fill in @job->scratch->driven for one read. */
-static void list_driven(const struct dpe_xbar *xbar,
-			const struct dpe_xbar_reads *job, u32 read)
+/* Fill in @job->scratch->driven for one read. Return: the sum of its levels. */
+static TARGET u32 list_driven(const struct dpe_xbar *xbar,
+			      const struct dpe_xbar_reads *job, u32 read)
 {
 	struct shape shape = shape_of(job);
 	const u8 *input = job->inputs + read * input_size(shape);
 	struct xbar_driven *next = job->scratch->driven;
+	u16 levels[XBAR_WORD];
+	u32 drive = 0;
 
 	for (u32 word = 0; word < shape.words; word++) {
 		u32 first = xbar_cell(xbar, word * XBAR_WORD, 0);
-		u64 levels[XBAR_WORD / 8] = {}, any = 0;
+		u64 any = find_levels(shape, input, word, levels);
 
-		for (u32 plane = 0; plane < shape.planes; plane++) {
-			u64 bits = input_word(shape, input, plane, word);
-
-			any |= bits;
-			for (u32 i = 0; i < ARRAY_SIZE(levels); i++)
-				levels[i] |= spread_byte(bits >> 8 * i)
-					     << plane;
-		}
 		for (; any; any &= any - 1, next++) {
 			u32 row = __ffs64(any);
 
 			next->cell = first + row * XBAR_PANEL;
-			next->level = (u8)(levels[row / 8] >> row % 8 * 8);
+			next->level = levels[row];
+			drive += levels[row];
 		}
 	}
 	next->level = 0;
+	return drive;
 }
 
 #endif /* DPE_CROSSBAR_INPUT_H */

@@ -36,6 +36,19 @@ static __always_inline vf32 sqrt_f32(vf32 x)
 	return x;
 }
 
+static __always_inline vu16 lanes_of(u32 bits)
+{
+	const vu16 own = { 1, 2, 4, 8, 16, 32, 64, 128 };
+
+	return (vu16)((own & (u16)bits) == own);
+}
+
+static __always_inline vu32 multiply_pairs(vu32 a, vu32 b)
+{
+	return (vu32)((vs32)(a << 16) >> 16) * (vu32)((vs32)(b << 16) >> 16) +
+	       (vu32)((vs32)a >> 16) * (vu32)((vs32)b >> 16);
+}
+
 static __always_inline vu32 look_up(const u32 *table, vu32 index)
 {
 	vu32 entries;

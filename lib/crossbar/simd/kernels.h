@@ -14,6 +14,7 @@
  * loops unroll and their arrays become registers.
  */
 #include "read_32_bit.h"
+#include "read_pairs.h"
 #include "wire_loops.h"
 
 #define STRIP_VECTORS (STRIP_PANELS * PANEL_VECTORS)
@@ -361,14 +362,16 @@ static void read_tile(const struct dpe_xbar *xbar,
 		      const struct dpe_xbar_reads *job)
 {
 	const struct xbar_image *image = &xbar->tiles[job->index].image;
-	bool medium = job->planes == 1 && image->sums_fit && !image->variances;
 
 	if (image->narrow) {
 		read_narrow(xbar, job);
 		return;
 	}
 	for (u32 read = 0; read < job->count; read++) {
-		if (medium)
+		if (image->pairs)
+			read_pairs(xbar, job, read);
+		else if (list_driven(xbar, job, read) < image->max_drive &&
+			 !image->variances)
 			read_medium(xbar, job, read);
 		else
 			read_wide(xbar, job, read);

@@ -36,6 +36,19 @@ static __always_inline vf32 sqrt_f32(vf32 x)
 	return _mm256_sqrt_ps(x);
 }
 
+static __always_inline vu16 lanes_of(u32 bits)
+{
+	const vu16 own = 1 << (vu16){ 0, 1, 2,	3,  4,	5,  6,	7,
+				      8, 9, 10, 11, 12, 13, 14, 15 };
+
+	return (vu16)((own & (u16)bits) == own);
+}
+
+static __always_inline vu32 multiply_pairs(vu32 a, vu32 b)
+{
+	return (vu32)_mm256_madd_epi16((__m256i)a, (__m256i)b);
+}
+
 /* Gathers are slow, and nearly every index is among the last eight. */
 static __always_inline vu32 look_up(const u32 *table, vu32 index)
 {

@@ -36,6 +36,16 @@ static __always_inline vf32 sqrt_f32(vf32 x)
 	return _mm512_sqrt_ps(x);
 }
 
+static __always_inline vu16 lanes_of(u32 bits)
+{
+	return (vu16)_mm512_movm_epi16(bits);
+}
+
+static __always_inline vu32 multiply_pairs(vu32 a, vu32 b)
+{
+	return (vu32)_mm512_madd_epi16((__m512i)a, (__m512i)b);
+}
+
 static __always_inline vu32 look_up(const u32 *table, vu32 index)
 {
 	return (vu32)_mm512_permutex2var_epi32(

@@ -86,6 +86,8 @@ static __always_inline struct noise noise_of(const struct dpe_xbar *xbar,
 	double gain, variance;
 	u32 squares = 0;
 
+	if (!is_noisy(xbar, &xbar->tiles[job->index].image))
+		return (struct noise){};
 	for (u32 word = 0; word < shape.words; word++)
 		for (u32 p = 0; p < shape.planes; p++)
 			for (u32 q = 0; q < shape.planes; q++)

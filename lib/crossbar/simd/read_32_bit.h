@@ -2,6 +2,7 @@
 /*
  * Part of kernels.h: reads of an image with 32-bit cells. Sums that may not fit
  * in 32 bits are still whole numbers below 2^51, so doubles hold them exactly.
+ * list_driven() must have been called for the read.
  */
 #ifndef DPE_CROSSBAR_READ_32_BIT_H
 #define DPE_CROSSBAR_READ_32_BIT_H
@@ -61,7 +62,6 @@ static void read_wide(const struct dpe_xbar *xbar,
 	struct converter converter = converter_of(job);
 	float gains[XBAR_PANEL];
 
-	list_driven(xbar, job, read);
 	if (is_noisy(xbar, image))
 		fill_gauss(&xbar->gauss, noise.key, stride,
 			   job->scratch->noise);
@@ -86,34 +86,30 @@ static void read_wide(const struct dpe_xbar *xbar,
 	memset(samples + job->cols, 0, (stride - job->cols) * sizeof(*samples));
 }
 
-/* One plane, sums that fit, and the same noise in every column. */
-static __always_inline void read_panels(const struct dpe_xbar *xbar,
-					const struct dpe_xbar_reads *job,
-					u32 read, u32 col, int panels,
-					struct noise noise)
+static __always_inline void add_driven(vu32 *sums, size_t vectors,
+				       const s32 *first,
+				       const struct xbar_driven *row,
+				       bool has_levels)
+{
+	for (; row->level; row++) {
+#pragma GCC unroll 8
+		for (size_t i = 0; i < vectors; i++)
+			sums[i] += load_u32(first + row->cell +
+					    panel_offset(i * LANES32)) *
+				   (has_levels ? row->level : 1);
+	}
+}
+
+/* Convert @sums that fit, from column @col on. All have the same noise. */
+static __always_inline void store_samples(const struct dpe_xbar *xbar,
+					  const struct dpe_xbar_reads *job,
+					  u16 *samples, u32 col,
+					  const vu32 *sums, int vectors,
+					  struct noise noise)
 {
 	const struct xbar_image *image = &xbar->tiles[job->index].image;
-	u16 *samples = job->samples + (size_t)read * DPE_HW_STRIDE(job->cols);
-	const int vectors = panels * XBAR_PANEL / LANES32;
-	struct shape shape = shape_of(job);
-	const u8 *input = job->inputs + read * input_size(shape);
 	struct converter converter = converter_of(job);
-	vu32 sums[WIDE_SUMS] = {};
 
-	for (u32 word = 0; word < shape.words; word++) {
-		const s32 *first =
-			&image->wide[xbar_cell(xbar, word * XBAR_WORD, col)];
-
-		for (u64 bits = input_word(shape, input, 0, word); bits;
-		     bits &= bits - 1) {
-			const s32 *row = first + __ffs64(bits) * XBAR_PANEL;
-
-#pragma GCC unroll 8
-			for (size_t i = 0; i < (size_t)vectors; i++)
-				sums[i] += load_u32(row +
-						    panel_offset(i * LANES32));
-		}
-	}
 #pragma GCC unroll 8
 	for (int i = 0; i < vectors; i++, col += LANES32) {
 		vu32 cols = lane_numbers() + col;
@@ -135,20 +131,55 @@ static __always_inline void read_panels(const struct dpe_xbar *xbar,
 	}
 }
 
-static TARGET void read_medium(const struct dpe_xbar *xbar,
-			       const struct dpe_xbar_reads *job, u32 read)
+/*
+ * Call @read_panels for all of a read, with as many panels at a time as the
+ * registers hold.
+ */
+static __always_inline void read_by_panels(
+	const struct dpe_xbar *xbar, const struct dpe_xbar_reads *job, u32 read,
+	void (*read_panels)(const struct dpe_xbar *xbar,
+			    const struct dpe_xbar_reads *job, u16 *samples,
+			    u32 col, int panels, struct noise noise))
 {
 	const int panels = WIDE_SUMS * LANES32 / XBAR_PANEL;
 	struct noise noise = noise_of(xbar, job, read);
 	size_t stride = DPE_HW_STRIDE(job->cols);
+	u16 *samples = job->samples + read * stride;
 	u32 col = 0;
 
 	for (; col + panels * XBAR_PANEL <= stride; col += panels * XBAR_PANEL)
-		read_panels(xbar, job, read, col, panels, noise);
+		read_panels(xbar, job, samples, col, panels, noise);
+	for (; panels > 2 && col + 2 * XBAR_PANEL <= stride;
+	     col += 2 * XBAR_PANEL)
+		read_panels(xbar, job, samples, col, 2, noise);
 	for (; col < stride; col += XBAR_PANEL)
-		read_panels(xbar, job, read, col, 1, noise);
-	memset(job->samples + read * stride + job->cols, 0,
-	       (stride - job->cols) * sizeof(*job->samples));
+		read_panels(xbar, job, samples, col, 1, noise);
+	if (stride > job->cols)
+		memset(samples + job->cols, 0,
+		       (stride - job->cols) * sizeof(*samples));
+}
+
+static __always_inline void medium_panels(const struct dpe_xbar *xbar,
+					  const struct dpe_xbar_reads *job,
+					  u16 *samples, u32 col, int panels,
+					  struct noise noise)
+{
+	const struct xbar_image *image = &xbar->tiles[job->index].image;
+	const s32 *first = &image->wide[xbar_cell(xbar, 0, col)];
+	const int vectors = panels * XBAR_PANEL / LANES32;
+	vu32 sums[WIDE_SUMS] = {};
+
+	if (job->planes == 1)
+		add_driven(sums, vectors, first, job->scratch->driven, false);
+	else
+		add_driven(sums, vectors, first, job->scratch->driven, true);
+	store_samples(xbar, job, samples, col, sums, vectors, noise);
+}
+
+static TARGET void read_medium(const struct dpe_xbar *xbar,
+			       const struct dpe_xbar_reads *job, u32 read)
+{
+	read_by_panels(xbar, job, read, medium_panels);
 }
 
 #endif /* DPE_CROSSBAR_READ_32_BIT_H */

@@ -23,6 +23,10 @@ static __always_inline vu16 sub_or_zero_u16(vu16 a, vu16 b);
 static __always_inline vs32 clamp_s32(vs32 x, vs32 high);
 static __always_inline vf32 sqrt_f32(vf32 x);
 static __always_inline vf64 load_f64(const s32 *from);
+/* Return: all ones in each lane whose bit is set in @bits. */
+static __always_inline vu16 lanes_of(u32 bits);
+/* Return: the dot product of the two signed halves of each lane. */
+static __always_inline vu32 multiply_pairs(vu32 a, vu32 b);
 /* @table has 32 entries. */
 static __always_inline vu32 look_up(const u32 *table, vu32 index);
 
