@@ -93,9 +93,11 @@ def fill_dac(vectors: NDArray[Any], input_bits: int,
     """Shift each unsigned vector left until its peak has the DAC's top bit.
 
     Small inputs would otherwise be lost in a step that is set for large ones.
-    Return the vectors and their shifts.
+    Return the vectors, and the factors that undo their shifts.
     """
     width = min(-(-input_bits // dac_bits) * dac_bits, 16)
     shifts = width - np.frexp(vectors.max(axis=1, keepdims=True))[1]
     kind = np.uint8 if width <= 8 else np.uint16
-    return vectors.astype(kind) << shifts.astype(kind), shifts
+    # NumPy multiplies several times as fast as it shifts.
+    filled = vectors.astype(kind, copy=False) * (1 << shifts).astype(kind)
+    return filled, np.ldexp(1.0, -shifts)

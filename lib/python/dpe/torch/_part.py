@@ -120,16 +120,16 @@ class Part:
 
         # The engine's offset for signed inputs would add the error of a whole
         # column to each sum. Analog arrays drive the two signs in turn.
-        if vectors.min() < 0:
+        if vectors.dtype.kind == "i" and vectors.min() < 0:
             vectors = np.concatenate(_analog.halves(vectors))
-        shifts, device = None, self.device._geometry
+        factors, device = None, self.device._geometry
         if device.dac_bits > 1 and device.caps & CAP_ADC_RANGING:
-            vectors, shifts = _analog.fill_dac(
+            vectors, factors = _analog.fill_dac(
                 vectors, self.settings.input_bits, device.dac_bits)
         pairs, failed = self._run(vectors)
         sums = pairs[:, 0::2] - pairs[:, 1::2]
-        if shifts is not None:
-            sums = np.ldexp(sums, -shifts)
+        if factors is not None:
+            sums = sums * factors
         if len(sums) > count:
             sums = sums[:count] - sums[count:]
         return sums, failed
