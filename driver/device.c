@@ -106,7 +106,7 @@ static int dpe_device_create_engine(struct dpe_device *dpe)
 		buffers[i].samples = dpe->queue.slots[i].samples.cpu;
 	}
 	err = dpe_engine_create(&dpe->geo, &dpe_engine_ops, dpe, buffers,
-				dpe_simd_level, &dpe->engine);
+				dpe_simd_level, 1, &dpe->engine);
 	if (!err)
 		dpe_engine_info(dpe->engine, &dpe->view);
 	return err;

@@ -86,10 +86,21 @@ size_t dpe_ecc_memory(const struct dpe_ecc *ecc)
 	return codec_size(ecc->stages) + ecc->pool.bytes;
 }
 
+static size_t scratch_size(size_t pairs, size_t width)
+{
+	return sizeof(struct ecc_work) + sizeof(u32) * 4 * pairs +
+	       sizeof(u16) * width;
+}
+
 size_t dpe_ecc_scratch_size(const struct dpe_ecc *ecc)
 {
-	return sizeof(struct ecc_work) + sizeof(u32) * 4 * ecc->checks.pairs +
-	       sizeof(u16) * ecc->checks.width;
+	return scratch_size(ecc->checks.pairs, ecc->checks.width);
+}
+
+/* Each row has a check cell of its own. */
+size_t dpe_ecc_scratch_bound(u32 length)
+{
+	return scratch_size(length, length + CHECKS_PAD);
 }
 
 /* Cancel the syndrome of @row with its check cells, greedily from the top. */

@@ -90,6 +90,9 @@ size_t dpe_ecc_memory(const struct dpe_ecc *ecc);
 /* Return: bytes of scratch space, aligned as a u32, for the functions below. */
 size_t dpe_ecc_scratch_size(const struct dpe_ecc *ecc);
 
+/* Return: the most that this can be for a code of up to @length columns. */
+size_t dpe_ecc_scratch_bound(u32 length);
+
 /* Fill in the check cells that follow the data cells of @row. */
 void dpe_ecc_encode(const struct dpe_ecc *ecc, void *scratch, u8 *row);
 

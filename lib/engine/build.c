@@ -64,13 +64,16 @@ static int make_blocks(struct dpe_eng_matrix *matrix)
 		block->used_cols = min(block->strip->data_cols,
 				       matrix->cols * matrix->format.digits -
 					       block->first_col);
-		block->cells = dpe_calloc(block->rows, block->strip->length);
+		block->cells = dpe_cells_of(block->rows, block->strip->length,
+					    block->spacing->levels);
+		block->cells.bytes = dpe_calloc(1,
+						dpe_cells_size(&block->cells));
 		block->checksums = dpe_calloc(dpe_block_padded_rows(block),
 					      sizeof(u32));
 		block->skips = dpe_calloc(matrix->engine->geo.cols -
 						  block->strip->length,
 					  sizeof(u16));
-		if (!block->cells || !block->skips || !block->checksums ||
+		if (!block->cells.bytes || !block->skips || !block->checksums ||
 		    dpe_calibration_alloc(block))
 			return -ENOMEM;
 	}
@@ -130,7 +133,7 @@ int dpe_tear_down(struct dpe_eng_matrix *matrix, bool wipe)
 		dpe_calibration_free(block);
 		dpe_free(block->skips);
 		dpe_free(block->checksums);
-		dpe_free(block->cells);
+		dpe_free(block->cells.bytes);
 	}
 	if (matrix->layout.last.ecc != matrix->layout.full.ecc)
 		dpe_ecc_destroy(matrix->layout.last.ecc);
@@ -175,18 +178,20 @@ static int install(struct dpe_eng_matrix *matrix,
 {
 	struct dpe_matrix_create *args = upload->args;
 	const struct dpe_task *task = &upload->task;
+	/* Threads need many blocks at once. Without them, show the progress. */
+	u32 group = task->engine->threads > 1 ? matrix->block_count : 1;
 	int err;
 
 	err = task->trial ? dpe_place_trial(matrix, task) :
 			    dpe_place_blocks(matrix, args->spare_tiles,
 					     &args->out_refusal);
-	for (u32 i = 0; !err && i < matrix->block_count; i++) {
+	for (u32 i = 0; !err && i < matrix->block_count; i += group) {
 		dpe_tell(task, DPE_EVENT_UPLOAD,
 			 matrix->block_count + matrix->spare_tiles, i);
 		err = dpe_yield(task->engine, false);
 		if (err >= 0)
-			err = dpe_place_refresh(matrix, &matrix->blocks[i],
-						task);
+			err = dpe_place_install(matrix, &matrix->blocks[i],
+						group, task);
 	}
 	return err;
 }

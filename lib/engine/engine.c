@@ -24,7 +24,7 @@ static int make_tiles(struct dpe_engine *engine)
 int dpe_engine_create(const struct dpe_geometry *geo,
 		      const struct dpe_engine_ops *ops, void *host,
 		      const struct dpe_slot_buffers *slots, enum dpe_simd simd,
-		      struct dpe_engine **out)
+		      u32 threads, struct dpe_engine **out)
 {
 	struct dpe_engine *engine = dpe_calloc(1, sizeof(*engine));
 
@@ -34,6 +34,7 @@ int dpe_engine_create(const struct dpe_geometry *geo,
 	engine->ops = ops;
 	engine->host = host;
 	engine->simd = simd;
+	engine->threads = threads;
 	engine->sums = dpe_sums_choose(simd);
 	memcpy(engine->slots, slots, sizeof(engine->slots));
 	engine->slot_reads = dpe_slot_reads(geo);
@@ -41,9 +42,10 @@ int dpe_engine_create(const struct dpe_geometry *geo,
 
 	engine->checksum_weights = dpe_calloc(DPE_HW_STRIDE(geo->cols),
 					      sizeof(u32));
+	engine->levels = dpe_calloc(geo->rows, geo->cols);
 	engine->pipeline = dpe_pipeline_create(engine);
 	if (make_tiles(engine) || !engine->checksum_weights ||
-	    !engine->pipeline) {
+	    !engine->levels || !engine->pipeline) {
 		dpe_engine_destroy(engine);
 		return -ENOMEM;
 	}
@@ -59,6 +61,7 @@ void dpe_engine_destroy(struct dpe_engine *engine)
 	if (engine->tiles)
 		dpe_free(engine->tiles->col_corrections);
 	dpe_pipeline_destroy(engine->pipeline);
+	dpe_free(engine->levels);
 	dpe_free(engine->checksum_weights);
 	dpe_free(engine->tiles);
 	dpe_free(engine);

@@ -27,6 +27,11 @@
 /* The device fills one slot while the engine decodes the other. */
 #define DPE_SLOTS 2
 #define DPE_SLOT_CMDS 500
+#define DPE_SLOT_READS 1024
+
+/* A slot's reads are decoded in pieces of this many, each on any of the threads. */
+#define DPE_PIECE_READS 128
+#define DPE_MAX_THREADS (1 + DPE_SLOT_READS / DPE_PIECE_READS)
 
 /*
  * The work after which a turn ends if another caller waits, in units of half a
@@ -117,6 +122,10 @@ struct dpe_event {
  *	reset during a pinned absence.
  * @interrupted: whether a step should end early; optional
  * @allowance: the tiles that the caller may still take; optional
+ * @share: have @work called for each part below @count, in any order and side by side.
+ *	@thread is the number of the one that does it, and 0 for the caller's. Other
+ *	ops may follow. Optional, together with the next.
+ * @join: help with those parts, if there are any, until all are done
  */
 struct dpe_engine_ops {
 	int (*program)(void *host, u32 tile, u32 rows, u32 cols,
@@ -130,6 +139,10 @@ struct dpe_engine_ops {
 		     void *data);
 	bool (*interrupted)(void *host);
 	u32 (*allowance)(void *host);
+	void (*share)(void *host,
+		      void (*work)(void *data, u32 part, u32 thread),
+		      void *data, u32 count);
+	void (*join)(void *host);
 };
 
 /* The largest sample that a fault-free tile can give. */
@@ -139,14 +152,25 @@ u32 dpe_device_max_sample(const struct dpe_geometry *geo);
 size_t dpe_slot_input_size(const struct dpe_geometry *geo);
 size_t dpe_slot_sample_size(const struct dpe_geometry *geo);
 
-/* Calls no op. There are DPE_SLOTS @slots. All tiles are taken to be blank. */
+/*
+ * Calls no op. There are DPE_SLOTS @slots. All tiles are taken to be blank. The host
+ * has up to DPE_MAX_THREADS @threads for it, whose number changes no result.
+ */
 int dpe_engine_create(const struct dpe_geometry *geo,
 		      const struct dpe_engine_ops *ops, void *host,
 		      const struct dpe_slot_buffers *slots, enum dpe_simd simd,
-		      struct dpe_engine **out);
+		      u32 threads, struct dpe_engine **out);
 
 /* Calls no op. Its matrices must be gone. */
 void dpe_engine_destroy(struct dpe_engine *engine);
+
+/*
+ * Unlocked and optional, for a host with several threads. Decode one piece of a slot
+ * that is in flight, on thread number @thread, as soon as its samples are there. The
+ * wait for the slot must wait for this too, and so must an op that fails.
+ */
+void dpe_engine_decode(const struct dpe_engine *engine, u32 slot, u32 piece,
+		       u32 thread);
 
 /* Unlocked. Return: all work so far, in the units of DPE_TURN_WORK. It wraps. */
 u32 dpe_engine_work(const struct dpe_engine *engine);

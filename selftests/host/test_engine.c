@@ -21,15 +21,24 @@ static int flaky_program(void *host, u32 tile, u32 rows, u32 cols,
 			    dpe_sim_ops.program(host, tile, rows, cols, cells);
 }
 
+/* No helper may go on decoding for a step that has failed. */
+static int fail_idle(void *host)
+{
+	for (u32 slot = 0; slot < DPE_SLOTS; slot++)
+		dpe_sim_ops.wait(host, slot);
+	return -EIO;
+}
+
 static int flaky_submit(void *host, u32 slot, const struct dpe_read_cmd *cmds,
 			u32 count)
 {
-	return op_fails() ? -EIO : dpe_sim_ops.submit(host, slot, cmds, count);
+	return op_fails() ? fail_idle(host) :
+			    dpe_sim_ops.submit(host, slot, cmds, count);
 }
 
 static int flaky_wait(void *host, u32 slot)
 {
-	return op_fails() ? -EIO : dpe_sim_ops.wait(host, slot);
+	return op_fails() ? fail_idle(host) : dpe_sim_ops.wait(host, slot);
 }
 
 static const struct dpe_engine_ops flaky_ops = {
@@ -56,8 +65,6 @@ static void reset(struct stand *stand, int err)
 {
 	assert_int_equal(err, -EIO);
 	assert_int_equal(ops_made, failing_op);
-	for (u32 slot = 0; slot < DPE_SLOTS; slot++)
-		dpe_sim_ops.wait(&stand->machine, slot);
 	dpe_xbar_reset(stand->machine.xbar);
 	dpe_engine_forget(stand->machine.engine);
 }
@@ -260,14 +267,13 @@ static void test_freed_tiles_are_wiped(void **state)
 }
 
 /* Errors that a check modulo a power of two, or with small weights, would miss. */
-static void test_the_end_to_end_check_sees_any_error(void **state)
+static void expect_any_error_seen(struct workload_shape shape)
 {
-	struct workload *work = workload_create(1, WORKLOAD_INT8(20, 6, 1));
+	struct workload *work = workload_create(1, shape);
 	s64 *y = (s64 *)work->expected;
 	struct stand stand;
 	u64 expected;
 
-	(void)state;
 	failing_op = 0;
 	set_up(&stand, "", dpe_simd_best(), work);
 	expected = dpe_verify_expect(stand.matrix, work->inputs.data);
@@ -286,6 +292,15 @@ static void test_the_end_to_end_check_sees_any_error(void **state)
 	}
 	tear_down(&stand);
 	workload_free(work);
+}
+
+/* Small results are weighed whole, and large ones in halves. */
+static void test_the_end_to_end_check_sees_any_error(void **state)
+{
+	(void)state;
+	expect_any_error_seen(WORKLOAD_INT8(20, 6, 1));
+	expect_any_error_seen((struct workload_shape){ 200, 70, 1, -32768,
+						       32767, -32768, 32767 });
 }
 
 int main(void)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* The engine's inner loops, in each instruction set, against their definitions. */
+#include "dpe_cells.h"
 #include "dpe_hw.h"
 #include "engine/base/sums.h"
 #include "unit.h"
@@ -217,6 +218,130 @@ static void counting(const struct dpe_sums_ops *ops)
 
 TEST(counting)
 
+static void comparing(const struct dpe_sums_ops *ops)
+{
+	struct dpe_fit_moments got[MOST / DPE_FIT_PANEL] = {},
+					  moments[MOST / DPE_FIT_PANEL] = {};
+	struct dpe_fit_errors errors, expected = {};
+	s32 gains[MOST], offsets[MOST];
+	u16 samples[MOST], sums[MOST];
+	const struct dpe_fit_view view = {
+		.samples = samples,
+		.sums = sums,
+		.gains = gains,
+		.offsets = offsets,
+		.cols = DPE_FIT_PANEL * draw(1, MOST / DPE_FIT_PANEL),
+		.driven = draw(1, 96),
+		.inverse = draw(65536 / 3, 65536 * 3),
+		.clipped = draw(1, U16_MAX),
+		.gate = draw(1, 1 << 24),
+	};
+
+	for (u32 col = 0; col < view.cols; col++) {
+		struct dpe_fit_moments *panel = &moments[col / DPE_FIT_PANEL];
+		u32 i = col % DPE_FIT_PANEL;
+		s64 sum, predicted, error;
+
+		samples[col] = draw(0, U16_MAX);
+		sum = sums[col] = draw(0, DPE_SAMPLE_MAX);
+		gains[col] = draw(1, col % 4 ? 1 << 17 : S32_MAX);
+		offsets[col] = draw(-70000, col % 5 ? 70000 : S32_MAX);
+		predicted =
+			(gains[col] * sum + (s64)offsets[col] * view.driven) >>
+			8;
+		error = ((s64)samples[col] * view.inverse >> 8) - predicted;
+		if (samples[col] >= view.clipped || llabs(error) >= view.gate)
+			continue;
+		expected.predicted += predicted;
+		expected.sum += error;
+		expected.size += llabs(error);
+		expected.square += error * error >> 8;
+		expected.count++;
+		panel->ss[i] = 2 * sum * sum;
+		panel->sn[i] = 2 * sum * view.driven;
+		panel->nn[i] = 2LL * view.driven * view.driven;
+		panel->se[i] = 2 * sum * error;
+		panel->ne[i] = 2 * error * view.driven;
+	}
+	errors = ops->fit_compare(&view);
+	assert_memory_equal(&errors, &expected,
+			    offsetof(struct dpe_fit_errors, count));
+	assert_int_equal(errors.count, expected.count);
+	ops->fit_moments(&view, got);
+	ops->fit_moments(&view, got);
+	assert_memory_equal(got, moments, sizeof(got));
+}
+
+TEST(comparing)
+
+static void solving(const struct dpe_sums_ops *ops)
+{
+	u32 count = DPE_FIT_PANEL * draw(1, MOST / DPE_FIT_PANEL);
+	s32 errors[MOST], expected[MOST], change = draw(-3 * 65536, 3 * 65536);
+	u16 weights[MOST];
+	s64 dot = 0;
+
+	for (u32 i = 0; i < count; i++) {
+		weights[i] = draw(0, 1023);
+		errors[i] = draw(-(1 << 28), 1 << 28);
+		dot += (s64)weights[i] * errors[i];
+		expected[i] = errors[i] -
+			      (((s64)weights[i] * change + 128) >> 8);
+	}
+	assert_int_equal(ops->fit_project(weights, errors, count), dot);
+	ops->fit_correct(weights, errors, count, change);
+	assert_memory_equal(errors, expected, count * sizeof(*errors));
+}
+
+TEST(solving)
+
+static void expecting(const struct dpe_sums_ops *ops)
+{
+	u32 cols = DPE_FIT_PANEL * draw(1, MOST / DPE_FIT_PANEL),
+	    count = draw(1, 96);
+	u16 digits[READS * MOST], got[MOST] = {}, expected[MOST] = {};
+	u8 rows[96];
+
+	for (u32 i = 0; i < READS * cols; i++)
+		digits[i] = draw(0, 255);
+	for (u32 i = 0; i < count; i++) {
+		rows[i] = draw(0, READS - 1);
+		for (u32 col = 0; col < cols; col++)
+			expected[col] += digits[rows[i] * cols + col];
+	}
+	ops->fit_expect(digits, cols, rows, count, got);
+	assert_memory_equal(got, expected, sizeof(got));
+}
+
+TEST(expecting)
+
+static void test_cells_keep_their_levels_in_few_bits(void **state)
+{
+	(void)state;
+	for (u32 levels = 2; levels <= 256; levels++) {
+		u32 rows = draw(1, 19), cols = draw(1, 43),
+		    factor = 255 / (levels - 1);
+		struct dpe_cells cells = dpe_cells_of(rows, cols, levels);
+		u8 given[19][43], got[43];
+
+		assert_int_equal(cells.bits, 1 << ((levels > 2) + (levels > 4) +
+						   (levels > 16)));
+		cells.bytes = calloc(1, dpe_cells_size(&cells));
+		for (u32 row = 0; row < rows; row++) {
+			for (u32 col = 0; col < cols; col++)
+				given[row][col] = draw(0, levels - 1);
+			dpe_cells_put(&cells, row, given[row]);
+		}
+		for (u32 row = 0; row < rows; row++) {
+			dpe_cells_get(&cells, row, factor, got);
+			for (u32 col = 0; col < cols; col++)
+				assert_int_equal(got[col],
+						 given[row][col] * factor);
+		}
+		free(cells.bytes);
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -226,6 +351,10 @@ int main(void)
 		cmocka_unit_test(test_rescaling),
 		cmocka_unit_test(test_adding),
 		cmocka_unit_test(test_counting),
+		cmocka_unit_test(test_comparing),
+		cmocka_unit_test(test_solving),
+		cmocka_unit_test(test_expecting),
+		cmocka_unit_test(test_cells_keep_their_levels_in_few_bits),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,6 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "libdpe/device.h"
 #include "trial.h"
 
 #define BATCH WORKLOAD_INT8(200, 60, 150)
@@ -44,6 +45,28 @@ static void close_and_settle(struct trial *trial)
 	assert_int_equal(count_helpers(), 0);
 }
 
+/* Return: a digest of the health of the first tiles. */
+static uint64_t health(const struct trial *trial)
+{
+	uint64_t digest = 0;
+
+	for (uint32_t tile = 0; tile < 16; tile++) {
+		uint32_t columns[128];
+		struct dpe_tile_info info = { .size = sizeof(info),
+					      .tile = tile,
+					      .capacity = 128,
+					      .corrections =
+						      (uintptr_t)columns };
+
+		assert_int_equal(dpe_get_tile_info(trial->device, &info), 0);
+		digest = 31 * (31 * digest + info.out_corrections) +
+			 info.out_rejected_reads;
+		for (size_t col = 0; col < 128; col++)
+			digest = 31 * digest + columns[col];
+	}
+	return digest;
+}
+
 /* Unprotected results show every sample's noise, and counters every retry. */
 static void compare(const char *faults)
 {
@@ -51,6 +74,7 @@ static void compare(const char *faults)
 	size_t size = BATCH.vectors * BATCH.cols * sizeof(int64_t);
 	struct dpe_counters first = {};
 	int64_t *noisy = malloc(size);
+	uint64_t tiles = 0;
 
 	for (size_t i = 0; i < sizeof(threads) / sizeof(*threads); i++) {
 		struct dpe_counters counters;
@@ -67,10 +91,12 @@ static void compare(const char *faults)
 		counters = trial_info(&trial).out_counters;
 		if (!i) {
 			first = counters;
+			tiles = health(&trial);
 			memcpy(noisy, trial.work->results, size);
 		}
 		assert_memory_equal(&counters, &first, sizeof(first));
 		assert_memory_equal(trial.work->results, noisy, size);
+		assert_int_equal(health(&trial), tiles);
 		assert_int_equal(count_helpers(),
 				 threads[i] > 8 ? 8 : threads[i] - 1);
 		close_and_settle(&trial);
@@ -84,8 +110,36 @@ static void test_any_number_gives_the_same(void **state)
 	compare("");
 	compare("read-sigma=0.02,stuck-low=0.005,shorts=0.01");
 	compare("cell=sonos");
+	compare("cell=pcm,stuck-high=0.002,shorts=0.01");
+	compare("cell=rram-wan,dac-bits=4");
+	compare("program-sigma=0.04");
 	compare("l1-errors=2");
 	compare("levels=256,dac-bits=2,program-sigma=0.0002,read-sigma=0.0001");
+}
+
+static void test_the_first_input_out_of_range_is_named(void **state)
+{
+	static uint8_t inputs[900][200];
+	static int64_t results[900][60];
+	struct trial trial = trial_open("threads=3", NULL, BATCH);
+	struct dpe_run run = {
+		.size = sizeof(run),
+		.handle = trial.matrix->handle,
+		.length = 200,
+		.type = DPE_TYPE_U8,
+		.bits = 4,
+		.count = 900,
+		.inputs = (uintptr_t)inputs,
+		.results = (uintptr_t)results,
+	};
+
+	(void)state;
+	inputs[300][7] = inputs[301][2] = inputs[800][0] = 16;
+	assert_int_equal(dpe_call(&trial.matrix->backend, DPE_RUN, &run),
+			 -ERANGE);
+	assert_int_equal(run.out_refusal.row, 300);
+	assert_int_equal(run.out_refusal.col, 7);
+	close_and_settle(&trial);
 }
 
 static void test_a_single_vector_starts_none(void **state)
@@ -186,6 +240,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(test_any_number_gives_the_same),
+		cmocka_unit_test(test_the_first_input_out_of_range_is_named),
 		cmocka_unit_test(test_a_single_vector_starts_none),
 		cmocka_unit_test(test_the_default_follows_the_affinity),
 		cmocka_unit_test(test_a_child_hires_its_own),

@@ -13,7 +13,7 @@
 #define DPE_SIGNED_PLANES (2 * DPE_NEGATIVE)
 
 /* Values that may be loaded, and are ignored, after the last one that is cut. */
-#define DPE_CUT_PADDING 16
+#define DPE_CUT_PADDING 64
 
 /* Above this, the non-adjacent form would need a 17th plane. */
 #define DPE_MAX_SPARSE 0xaaaa
@@ -49,7 +49,7 @@ struct dpe_cut {
 	s64 sum;
 };
 
-/* Cut the next @count values, at most a tile's rows, into zeroed @planes. */
+/* Cut the next @count values, at most a tile's rows, into zeroed @planes of whole words. */
 void dpe_bits_cut(struct dpe_cut *cut, const s32 *values, u32 count,
 		  u8 *planes);
 

@@ -38,12 +38,35 @@ static struct dpe_range widen(s32 *out, const void *values, u32 type, u32 count)
 	return (struct dpe_range){ fold(low, lesser), fold(high, greater) };
 }
 
-static __always_inline void store_planes(u8 *planes, size_t plane_bytes,
-					 vec32 values, u32 bits)
+/* Return: byte number @byte of each of a vector's worth of @values, in order. */
+static __always_inline vec32 bytes_of(const vec32 values[4], u32 byte)
 {
+	vec32 some[4];
+
+#pragma GCC unroll 4
+	for (int i = 0; i < 4; i++)
+		some[i] = values[i] >> 8 * byte & 0xff;
+	some[0] = SIMD_OP(vpackusdw, some[0], some[1]);
+	some[2] = SIMD_OP(vpackusdw, some[2], some[3]);
+	some[0] = SIMD_OP(vpackuswb, some[0], some[2]);
+	/* Packing works within each 16 bytes. */
+	return SIMD_OP(vpermd,
+		       LANE_NUMBERS % (LANES32 / 4) * 4 +
+			       LANE_NUMBERS / (LANES32 / 4),
+		       some[0]);
+}
+
+static __always_inline void store_planes(u8 *planes, size_t plane_bytes,
+					 const vec32 values[4], u32 bits)
+{
+	vec32 bytes = {};
+
 #pragma GCC unroll 16
-	for (u32 bit = 0; bit < bits; bit++, planes += plane_bytes)
-		*(lane_bits *)planes = plane_of(values, bit);
+	for (u32 bit = 0; bit < bits; bit++, planes += plane_bytes) {
+		if (bit % 8 == 0)
+			bytes = bytes_of(values, bit / 8);
+		*(byte_bits *)planes = plane_of(bytes, bit % 8);
+	}
 }
 
 /* Write @value as the result less *@minus. */
@@ -65,22 +88,27 @@ static __always_inline void cut_as(struct dpe_cut *cut, const s32 *values,
 	const struct dpe_cut is = *cut;
 	vec32 sum = {}, used = {};
 
-	for (u32 i = 0; i < count; i += LANES32, planes += sizeof(lane_bits)) {
-		vec32 value = first_lanes(
-			*(const vec32 *)(values + i) + is.offset, count - i);
+	for (u32 i = 0; i < count; planes += sizeof(byte_bits)) {
+		vec32 more[4], less[4];
 
-		sum += value;
-		if (signs) {
-			vec32 minus;
-
-			value = take_apart(value, is.form == DPE_FORM_SPARSE,
-					   &minus);
-			used |= minus;
-			store_planes(planes + DPE_NEGATIVE * is.plane_bytes,
-				     is.plane_bytes, minus, bits);
+#pragma GCC unroll 4
+		for (int v = 0; v < 4; v++, i += LANES32) {
+			more[v] = first_lanes(*(const vec32 *)(values + i) +
+						      is.offset,
+					      count - i);
+			sum += more[v];
+			if (signs) {
+				more[v] = take_apart(more[v],
+						     is.form == DPE_FORM_SPARSE,
+						     &less[v]);
+				used |= less[v];
+			}
+			used |= more[v];
 		}
-		used |= value;
-		store_planes(planes, is.plane_bytes, value, bits);
+		store_planes(planes, is.plane_bytes, more, bits);
+		if (signs)
+			store_planes(planes + DPE_NEGATIVE * is.plane_bytes,
+				     is.plane_bytes, less, bits);
 	}
 	cut->sum += (s32)fold(sum, plus);
 	cut->used |= fold(used, either);

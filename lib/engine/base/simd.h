@@ -69,8 +69,9 @@ static __always_inline vec32 greater(vec32 a, vec32 b)
 #define LANE_NUMBERS \
 	((vec32){ 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15 })
 
-/* A bit for each 32-bit lane. */
+/* A bit for each 32-bit lane, and one for each byte. */
 typedef u16 lane_bits __attribute__((may_alias));
+typedef u64 byte_bits __attribute__((may_alias));
 
 /* Return: @sum plus the products of neighbouring signed lanes, pair by pair. */
 static __always_inline vec32 madd(vec32 sum, vec32 a, vec32 b)
@@ -104,12 +105,14 @@ static __always_inline vec32 add_some(vec32 sum, const vec32 *more,
 	return sum;
 }
 
-/* Return: bit number @bit of each lane. */
-static __always_inline lane_bits plane_of(vec32 x, u32 bit)
+/* Return: bit number @bit of each byte. */
+static __always_inline byte_bits plane_of(vec32 x, u32 bit)
 {
-	lane_bits bits;
+	byte_bits bits;
 
-	asm("vptestmd %2, %1, %0" : "=k"(bits) : "v"(x), "v"(splat(1U << bit)));
+	asm("vptestmb %2, %1, %0"
+	    : "=k"(bits)
+	    : "v"(x), "v"(splat(0x01010101U << bit)));
 	return bits;
 }
 
@@ -138,7 +141,7 @@ static __always_inline void deal(vec32 to[2], vec32 a, vec32 b)
 #define LANE_NUMBERS ((vec32){ 0, 1, 2, 3, 4, 5, 6, 7 })
 
 typedef u8 lane_bits;
-typedef u32 four_bytes __attribute__((may_alias));
+typedef u32 byte_bits __attribute__((may_alias));
 
 /* Multiply-adds are no faster at this width, and slower under emulation. */
 static __always_inline void add_shifted(vec32 sums[2], const u16 *samples,
@@ -154,7 +157,7 @@ static __always_inline void add_shifted(vec32 sums[2], const u16 *samples,
 static __always_inline vec32 add_some(vec32 sum, const vec32 *more,
 				      const lane_bits *bits)
 {
-	vec32 all = splat(*(const four_bytes *)bits);
+	vec32 all = splat(*(const byte_bits *)bits);
 
 #pragma GCC unroll 4
 	for (u32 v = 0; v < 4; v++) {
@@ -165,11 +168,11 @@ static __always_inline vec32 add_some(vec32 sum, const vec32 *more,
 	return sum;
 }
 
-static __always_inline lane_bits plane_of(vec32 x, u32 bit)
+static __always_inline byte_bits plane_of(vec32 x, u32 bit)
 {
 	u32 bits;
 
-	asm("vmovmskps %1, %0" : "=r"(bits) : "x"(x << (31 - bit)));
+	asm("vpmovmskb %1, %0" : "=r"(bits) : "x"(x << (7 - bit)));
 	return bits;
 }
 
@@ -199,6 +202,45 @@ static __always_inline u32 fold(vec32 x, vec32 (*op)(vec32 a, vec32 b))
 #pragma GCC unroll 4
 	for (u32 apart = LANES32 / 2; apart; apart /= 2)
 		x = op(x, SIMD_OP(vpermd, LANE_NUMBERS ^ apart, x));
+	return x[0];
+}
+
+/* Signed lanes of 64 bits, for fit_loops.h. */
+typedef s64 wide VECTOR_OF(VECTOR_BYTES) __aligned(1);
+#define WIDE LANES64
+
+static __always_inline wide wide_all(s64 value)
+{
+	return (wide){} + value;
+}
+
+static __always_inline wide wide_u16(const u16 *from)
+{
+	return (wide)SIMD_LOAD(vpmovzxwq, quarter_vec, from);
+}
+
+static __always_inline wide wide_s32(const s32 *from)
+{
+	return (wide)SIMD_LOAD(vpmovsxdq, half_vec, from);
+}
+
+/* Both must fit in 32 bits. */
+static __always_inline wide wide_times(wide a, wide b)
+{
+	return (wide)SIMD_OP(vpmuldq, a, b);
+}
+
+/* Return: all ones in the lanes where @a is less than @b. */
+static __always_inline wide wide_less(wide a, wide b)
+{
+	return a < b;
+}
+
+static __always_inline s64 wide_total(wide x)
+{
+#pragma GCC unroll 4
+	for (u32 apart = LANES32 / 2; apart > 1; apart /= 2)
+		x += (wide)SIMD_OP(vpermd, LANE_NUMBERS ^ apart, x);
 	return x[0];
 }
 

@@ -2,6 +2,18 @@
 /* The inner loops in portable C, and the choice between it and SIMD. */
 #include "sums.h"
 
+/* As in simd.h, with one lane. */
+typedef s64 __attribute__((may_alias)) wide;
+#define WIDE 1
+#define wide_all(value) ((wide)(value))
+#define wide_u16(from) ((wide) * (from))
+#define wide_s32(from) ((wide) * (from))
+#define wide_times(a, b) ((wide)(s32)(a) * (s32)(b))
+#define wide_less(a, b) (-(wide)((a) < (b)))
+#define wide_total(x) (x)
+
+#include "fit_loops.h"
+
 static void add_reads(const struct dpe_sums_layout *layout, const u16 *reads,
 		      const u32 *shifts, u32 count, u64 *result)
 {
@@ -80,6 +92,7 @@ static const struct dpe_sums_ops portable = {
 	.count_equal = count_equal,
 	.widen = dpe_widen,
 	.cut = dpe_bits_cut,
+	DPE_FIT_LOOPS,
 };
 
 const struct dpe_sums_ops *dpe_sums_choose(enum dpe_simd simd)

@@ -68,6 +68,53 @@ struct dpe_residue {
 	u32 high;
 };
 
+/* Fraction bits of a fit's gains and offsets, and of its errors. */
+#define DPE_FIT_BITS 16
+#define DPE_FIT_ERROR_BITS 8
+#define DPE_FIT_PANEL 32
+
+/**
+ * struct dpe_fit_view - one read, beside the model of tiles/fit.h
+ * @samples: what came out
+ * @sums: the digit sums that should have
+ * @gains: for each column
+ * @offsets: likewise
+ * @cols: entries of those four, a multiple of DPE_FIT_PANEL
+ * @driven: rows that the read drove
+ * @inverse: of their mean gain, with DPE_FIT_BITS
+ * @clipped: a sample counts only if it is below this,
+ * @gate: and if the size of its error is below this
+ */
+struct dpe_fit_view {
+	const u16 *samples;
+	const u16 *sums;
+	const s32 *gains;
+	const s32 *offsets;
+	u32 cols;
+	s32 driven;
+	u32 inverse;
+	u32 clipped;
+	s32 gate;
+};
+
+/* Sums over the samples that count: of the model's, and of their errors. */
+struct dpe_fit_errors {
+	s64 predicted;
+	s64 sum;
+	s64 size;
+	s64 square;
+	u32 count;
+};
+
+/* Sums over reads for a panel of columns, of products of S, n and the error e. */
+struct dpe_fit_moments {
+	s64 ss[DPE_FIT_PANEL];
+	s64 sn[DPE_FIT_PANEL];
+	s64 nn[DPE_FIT_PANEL];
+	s64 se[DPE_FIT_PANEL];
+	s64 ne[DPE_FIT_PANEL];
+};
+
 /**
  * struct dpe_sums_ops - the loops, for one instruction set
  * @uses_fpu: call them between dpe_sums_begin() and dpe_sums_end()
@@ -85,6 +132,11 @@ struct dpe_residue {
  *	of 32, and at most DPE_STRETCH_SAMPLES.
  * @widen: as dpe_widen()
  * @cut: as dpe_bits_cut()
+ * @fit_compare: return the sums for one read
+ * @fit_moments: add one read to the moments of its panels
+ * @fit_project: return the dot product of @count @weights and @values, whole panels
+ * @fit_correct: take off @errors what a @change of gain explains, by those weights
+ * @fit_expect: add up @count @rows of @digits, whose @cols are whole panels
  */
 struct dpe_sums_ops {
 	bool uses_fpu;
@@ -103,6 +155,14 @@ struct dpe_sums_ops {
 				  u32 count);
 	void (*cut)(struct dpe_cut *cut, const s32 *values, u32 count,
 		    u8 *planes);
+	struct dpe_fit_errors (*fit_compare)(const struct dpe_fit_view *view);
+	void (*fit_moments)(const struct dpe_fit_view *view,
+			    struct dpe_fit_moments *panels);
+	s64 (*fit_project)(const u16 *weights, const s32 *values, u32 count);
+	void (*fit_correct)(const u16 *weights, s32 *errors, u32 count,
+			    s32 change);
+	void (*fit_expect)(const u16 *digits, u32 cols, const u8 *rows,
+			   u32 count, u16 *sums);
 };
 
 extern const struct dpe_sums_ops dpe_sums_avx2, dpe_sums_avx512;

@@ -6,6 +6,7 @@
 
 #define VECTOR_BYTES 32
 #include "bits_simd.h"
+#include "fit_loops.h"
 #include "sums_simd.h"
 
 const struct dpe_sums_ops dpe_sums_avx2 = {
@@ -18,6 +19,7 @@ const struct dpe_sums_ops dpe_sums_avx2 = {
 	.count_equal = count_equal,
 	.widen = widen,
 	.cut = cut_planes,
+	DPE_FIT_LOOPS,
 };
 
 #endif /* __CHECKER__ */

@@ -97,32 +97,56 @@ static __always_inline vec32 rescale_vector(vec32 samples, vec32 scale,
 	return (SIMD_OP(vpmaxsw, a, splat(0)) & ~erased) | (samples & erased);
 }
 
-static void rescale(const struct dpe_rescale *how, const struct dpe_load *loads,
-		    u32 count, u16 *reads)
+/* What the columns need stays in registers, for so many vectors. */
+#define RESCALE_VECTORS (VECTOR_BYTES / 16)
+
+static __always_inline void rescale_columns(const struct dpe_rescale is,
+					    const struct dpe_load *loads,
+					    u32 count, u16 *reads, size_t col,
+					    size_t vectors)
 {
-	const struct dpe_rescale is = *how;
+	vec32 scales[RESCALE_VECTORS], offsets[RESCALE_VECTORS][2];
 
-	for (size_t col = 0; col < is.cols; col += LANES16) {
-		const vec32 *from = (const vec32 *)(is.offsets + col);
-		vec32 scales = *(const vec32 *)(is.scales + col), offsets[2];
+#pragma GCC unroll 4
+	for (size_t v = 0; v < vectors; v++) {
+		const vec32 *from = (const vec32 *)(is.offsets + col) + 2 * v;
 
-		deal(offsets, from[0], from[1]);
-		for (size_t i = 0; i < count; i++) {
-			vec32 *at = (vec32 *)(reads + i * is.stride + col);
-			u32 factor = loads[i].factor;
-			vec32 scale = scales;
+		scales[v] = ((const vec32 *)(is.scales + col))[v];
+		deal(offsets[v], from[0], from[1]);
+	}
+	for (size_t i = 0; i < count; i++) {
+		vec32 *at = (vec32 *)(reads + i * is.stride + col);
+		const struct dpe_load load = loads[i];
+		vec32 factor = splat(load.factor * 0x10001U);
 
-			if (factor < 1U << 16)
-				scale = SIMD_OP(vpmulhuw, scales,
-						splat(factor * 0x10001U));
-			*at = rescale_vector(*at, scale, offsets,
-					     loads[i].drive, is.shift);
-		}
+#pragma GCC unroll 4
+		for (size_t v = 0; v < vectors; v++)
+			at[v] = rescale_vector(
+				at[v],
+				load.factor < 1U << 16 ?
+					SIMD_OP(vpmulhuw, scales[v], factor) :
+					scales[v],
+				offsets[v], load.drive, is.shift);
 	}
 }
 
-static void weigh_rows(const u32 *weights, const u64 *planes, u32 words,
-		       u32 count, u32 *sums)
+static void rescale(const struct dpe_rescale *how, const struct dpe_load *loads,
+		    u32 count, u16 *reads)
+{
+	size_t col = 0, left = how->cols / LANES16;
+
+	for (; left >= RESCALE_VECTORS; left -= RESCALE_VECTORS) {
+		rescale_columns(*how, loads, count, reads, col,
+				RESCALE_VECTORS);
+		col += RESCALE_VECTORS * LANES16;
+	}
+	for (; left; left--, col += LANES16)
+		rescale_columns(*how, loads, count, reads, col, 1);
+}
+
+static __always_inline void weigh_planes(const u32 *weights, const u64 *planes,
+					 u32 words, u32 count,
+					 u32 *restrict sums)
 {
 	const lane_bits *bits = (const lane_bits *)planes;
 
@@ -130,7 +154,7 @@ static void weigh_rows(const u32 *weights, const u64 *planes, u32 words,
 		const vec32 *some = (const vec32 *)weights;
 		vec32 sum = {};
 
-#pragma GCC unroll 2
+#pragma GCC unroll 4
 		for (u32 half = 0; half < 2 * words; half++) {
 			sum = add_some(sum, some, bits);
 			some += 32 / LANES32;
@@ -138,6 +162,16 @@ static void weigh_rows(const u32 *weights, const u64 *planes, u32 words,
 		}
 		sums[i] = fold(sum, plus);
 	}
+}
+
+/* The usual height takes no loop. */
+static void weigh_rows(const u32 *weights, const u64 *planes, u32 words,
+		       u32 count, u32 *sums)
+{
+	if (words == 2)
+		weigh_planes(weights, planes, 2, count, sums);
+	else
+		weigh_planes(weights, planes, words, count, sums);
 }
 
 static u32 weigh_cols(const u32 *weights, const u16 *read, u32 cols)

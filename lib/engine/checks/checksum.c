@@ -19,15 +19,15 @@ void dpe_checksum_init(u32 *weights, u32 count)
 void dpe_checksum_block(const struct dpe_engine *engine,
 			struct dpe_eng_block *block)
 {
-	const u8 *cells = block->cells;
+	const u32 *weights = engine->checksum_weights;
 
 	for (u32 row = 0; row < block->rows; row++) {
+		struct dpe_cell_row cells = dpe_cells_row(&block->cells, row);
 		u32 sum = 0;
 
-		for (u32 col = 0; col < block->used_cols; col++)
-			sum += cells[col] * engine->checksum_weights[col];
+		for (size_t col = 0; col < block->used_cols; col++)
+			sum += dpe_cell(cells, col) * weights[col];
 		block->checksums[row] = sum;
-		cells += block->strip->length;
 	}
 }
 

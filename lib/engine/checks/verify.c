@@ -19,6 +19,9 @@
 
 /* No true result reaches 2^20 rows x 2^16 x 2^16. */
 #define RESULT_BOUND (1LL << 52)
+/* Products of 26 bits of a result and half a residue that an s64 can sum. */
+#define RESULT_SPLIT 26
+#define RESULT_RUN 32
 
 /* Return: a number congruent to @x that is at most P + 7. */
 static u64 fold(u64 x)
@@ -34,7 +37,8 @@ static u64 reduce(u64 x)
 
 static u64 reduce_signed(s64 x)
 {
-	return x < 0 ? reduce(P - reduce(-(u64)x)) : reduce(x);
+	/* As 2^64 is to 8, a negative number is 8 less than its bits say. */
+	return reduce(fold(x) + (x < 0 ? P - 8 : 0));
 }
 
 /* Return: a number below 2^62 that is congruent to @x x 2^31, as 2^61 is to 1. */
@@ -46,15 +50,6 @@ static u64 shift_high(u64 x)
 static struct dpe_residue to_residue(u64 x)
 {
 	return (struct dpe_residue){ x & LOW_MASK, x >> LOW_BITS };
-}
-
-/* Return: a number below 2^63 + 2^61 that is congruent to the product. */
-static u64 multiply(struct dpe_residue a, struct dpe_residue b)
-{
-	u64 middle = (u64)a.high * b.low + (u64)a.low * b.high;
-
-	return 2 * (u64)a.high * b.high + shift_high(middle) +
-	       (u64)a.low * b.low;
 }
 
 static u64 dot(const struct dpe_eng_matrix *matrix, const s32 *values,
@@ -109,18 +104,57 @@ u64 dpe_verify_expect(const struct dpe_eng_matrix *matrix, const s32 *input)
 	return dot(matrix, input, matrix->witness, matrix->rows);
 }
 
+/* Return: a residue times 2^RESULT_SPLIT, which is a rotation. */
+static u64 shift_split(u64 x)
+{
+	return (x << RESULT_SPLIT & P) | x >> (61 - RESULT_SPLIT);
+}
+
+/* Return: the residue of @count products with the bits of @result from @shift on. */
+static __always_inline u64 weigh(const s64 *result,
+				 const struct dpe_residue *secret, size_t count,
+				 u32 shift, s64 mask)
+{
+	s64 low = 0, high = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		low += (result[i] >> shift & mask) * secret[i].low;
+		high += (result[i] >> shift & mask) * secret[i].high;
+	}
+	return reduce(reduce_signed(low) + shift_high(reduce_signed(high)));
+}
+
+/* Return: whether all @count results are at least -@bound and below @bound. */
+static bool within(const s64 *result, size_t count, u64 bound)
+{
+	u64 sizes = 0;
+
+	for (size_t i = 0; i < count; i++)
+		sizes |= result[i] + bound;
+	return sizes < 2 * bound;
+}
+
 bool dpe_verify(const struct dpe_eng_matrix *matrix, const s64 *result,
 		u64 expected)
 {
 	u64 sum = 0;
 
-	for (u32 i = 0; i < matrix->cols; i++) {
-		s64 y = result[i];
+	for (size_t at = 0; at < matrix->cols; at += RESULT_RUN) {
+		size_t count = min_t(size_t, matrix->cols - at, RESULT_RUN);
+		const struct dpe_residue *secret = matrix->secret + at;
+		const s64 *y = result + at;
 
-		if (y < -RESULT_BOUND || y > RESULT_BOUND)
+		/* Those of 8-bit layers seldom need their second half. */
+		if (within(y, count, 1 << RESULT_SPLIT))
+			sum += weigh(y, secret, count, 0, -1);
+		else if (within(y, count, RESULT_BOUND))
+			sum += weigh(y, secret, count, 0,
+				     (1 << RESULT_SPLIT) - 1) +
+			       shift_split(weigh(y, secret, count, RESULT_SPLIT,
+						 -1));
+		else
 			return false;
-		sum = fold(sum + multiply(to_residue(y < 0 ? y + P : (u64)y),
-					  matrix->secret[i]));
+		sum = reduce(sum);
 	}
-	return reduce(sum) == expected;
+	return sum == expected;
 }

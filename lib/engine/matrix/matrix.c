@@ -35,7 +35,7 @@ static u64 memory_held(const struct dpe_eng_matrix *matrix)
 		size += sizeof(*block) +
 			(matrix->engine->geo.cols - block->strip->length) *
 				sizeof(u16);
-		size += (size_t)block->rows * block->strip->length;
+		size += dpe_cells_size(&block->cells);
 		size += dpe_block_padded_rows(block) * sizeof(u32);
 		size += dpe_calibration_size(block);
 		if (block->defects.count)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Finding tiles for a matrix's blocks. */
-#include "engine/tiles/health.h"
+#include "engine/tiles/install.h"
 #include "engine/tiles/pool.h"
 #include "engine/tiles/turn.h"
 
@@ -157,7 +157,7 @@ int dpe_place_if_worn(struct dpe_eng_matrix *matrix,
 		reserved = matrix->spare_tiles < spares;
 		if (reserved)
 			claim(matrix, old, NULL);
-		ret = dpe_block_install(task, block, true);
+		ret = dpe_blocks_install(task, block, 1, true);
 		if (ret)
 			return ret;
 		if (block->defects.worn)
@@ -171,14 +171,22 @@ int dpe_place_if_worn(struct dpe_eng_matrix *matrix,
 	return 0;
 }
 
+/* Write @count stale blocks into tiles that are sound. */
+int dpe_place_install(struct dpe_eng_matrix *matrix,
+		      struct dpe_eng_block *blocks, u32 count,
+		      const struct dpe_task *task)
+{
+	bool read_back = !(matrix->flags & DPE_CREATE_NO_READBACK);
+	int err = dpe_blocks_install(task, blocks, count, read_back);
+
+	for (u32 i = 0; read_back && !err && i < count; i++)
+		err = dpe_place_if_worn(matrix, &blocks[i], task);
+	return err;
+}
+
 /* Make sure that a tile holds the block. */
 int dpe_place_refresh(struct dpe_eng_matrix *matrix,
 		      struct dpe_eng_block *block, const struct dpe_task *task)
 {
-	if (!block->stale)
-		return 0;
-	if (matrix->flags & DPE_CREATE_NO_READBACK)
-		return dpe_block_install(task, block, false);
-	return dpe_block_install(task, block, true) ?:
-		       dpe_place_if_worn(matrix, block, task);
+	return block->stale ? dpe_place_install(matrix, block, 1, task) : 0;
 }

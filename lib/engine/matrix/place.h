@@ -13,6 +13,9 @@ void dpe_place_resume_hunt(struct dpe_eng_matrix *matrix);
 int dpe_place_trial(struct dpe_eng_matrix *matrix, const struct dpe_task *task);
 int dpe_place_if_worn(struct dpe_eng_matrix *matrix,
 		      struct dpe_eng_block *block, const struct dpe_task *task);
+int dpe_place_install(struct dpe_eng_matrix *matrix,
+		      struct dpe_eng_block *blocks, u32 count,
+		      const struct dpe_task *task);
 int dpe_place_refresh(struct dpe_eng_matrix *matrix,
 		      struct dpe_eng_block *block, const struct dpe_task *task);
 

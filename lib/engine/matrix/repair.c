@@ -10,6 +10,7 @@
  * for the next.
  */
 #include "engine/tiles/health.h"
+#include "engine/tiles/install.h"
 #include "engine/tiles/pool.h"
 #include "engine/tiles/turn.h"
 
@@ -78,7 +79,7 @@ static int rewrite(struct dpe_eng_matrix *matrix, struct dpe_eng_block *block,
 		dpe_tell(task, DPE_EVENT_REPROGRAM, tile, 0);
 		task->events->reprograms++;
 	}
-	return dpe_block_install(task, block, true) ?:
+	return dpe_blocks_install(task, block, 1, true) ?:
 		       dpe_place_if_worn(matrix, block, task);
 }
 

@@ -41,7 +41,7 @@
  * @host: what it does see
  * @args: the call
  * @allowed: the range of the inputs
- * @row: one input vector, widened
+ * @rows: for each thread, room for one input vector, widened
  * @lost: most vectors of the last step failed
  * @loaded: the next step's vectors have been taken in
  * @own_pipe: NULL, or a work space for when the engine's is lent
@@ -51,7 +51,7 @@ struct job {
 	struct dpe_eng_job host;
 	struct dpe_run *args;
 	struct dpe_range allowed;
-	s32 *row;
+	s32 *rows;
 	bool lost;
 	bool loaded;
 	struct dpe_pipeline *own_pipe;
@@ -77,6 +77,12 @@ static int check_args(const struct dpe_eng_matrix *matrix, struct dpe_run *args,
 	return args->count > DPE_MAX_VECTORS ? -E2BIG : 0;
 }
 
+/* The padding also keeps two threads off one cache line. */
+static size_t row_room(const struct dpe_eng_matrix *matrix)
+{
+	return DPE_HW_STRIDE(matrix->rows + DPE_CUT_PADDING);
+}
+
 static int allocate(struct job *job)
 {
 	struct dpe_eng_job *host = &job->host;
@@ -97,12 +103,12 @@ static int allocate(struct job *job)
 	host->status = dpe_calloc(host->chunk, sizeof(*host->status));
 	step->planes = dpe_calloc(host->chunk, plane_size);
 	step->vectors = dpe_calloc(host->chunk, sizeof(*step->vectors));
-	job->row = dpe_calloc(matrix->rows + DPE_CUT_PADDING,
-			      sizeof(*job->row));
+	job->rows = dpe_calloc(matrix->engine->threads,
+			       row_room(matrix) * sizeof(*job->rows));
 	step->results = host->results;
 	step->status = host->status;
 	return host->inputs && host->results && host->status && step->planes &&
-			       step->vectors && job->row ?
+			       step->vectors && job->rows ?
 		       0 :
 		       -ENOMEM;
 }
@@ -148,7 +154,7 @@ void dpe_eng_job_destroy(struct dpe_eng_job *host)
 	if (!host)
 		return;
 	dpe_pipeline_destroy(job->own_pipe);
-	dpe_free(job->row);
+	dpe_free(job->rows);
 	dpe_free(job->step.vectors);
 	dpe_free(job->step.signed_planes);
 	dpe_free(job->step.planes);
@@ -158,34 +164,56 @@ void dpe_eng_job_destroy(struct dpe_eng_job *host)
 	dpe_free(job);
 }
 
+/* Return: input @index, widened in the row of @thread. */
+static s32 *widen(const struct job *job, size_t index, u32 thread,
+		  struct dpe_range *seen)
+{
+	s32 *row = job->rows + thread * row_room(job->step.matrix);
+
+	*seen = dpe_planes_widen(&job->step, row,
+				 (const u8 *)job->host.inputs +
+					 index * job->host.input_size,
+				 job->args->type);
+	return row;
+}
+
 /*
  * Each vector gets the least offset that makes it non-negative, so the planes
  * that are read depend on its values alone, not on their type.
  */
+static void take_input(void *data, u32 index, u32 thread)
+{
+	const struct job *job = data;
+	const struct dpe_step *step = &job->step;
+	struct dpe_vector *vector = &step->vectors[index];
+	struct dpe_range seen;
+	const s32 *row = widen(job, index, thread, &seen);
+
+	*vector = (struct dpe_vector){
+		.refused = seen.low < job->allowed.low ||
+			   seen.high > job->allowed.high,
+	};
+	if (step->verify)
+		vector->expected = dpe_verify_expect(step->matrix, row);
+	dpe_planes_cut(step, index, row, DPE_FORM_OFFSET, -seen.low);
+}
+
 static int take_inputs(struct job *job)
 {
 	struct dpe_step *step = &job->step;
 	struct dpe_run *args = job->args;
-	const u8 *input = job->host.inputs;
+	struct dpe_range seen;
 
+	dpe_each_vector(step, 0, step->count, take_input, job);
 	step->input_bits = 0;
-	for (u32 i = 0; i < step->count; i++, input += job->host.input_size) {
-		struct dpe_vector *vector = &step->vectors[i];
-		struct dpe_range seen;
-
-		seen = dpe_planes_widen(step, job->row, input, args->type);
-		if (seen.low < job->allowed.low ||
-		    seen.high > job->allowed.high)
-			return dpe_refuse_range(&args->out_refusal, job->row,
+	for (u32 i = 0; i < step->count; i++) {
+		if (step->vectors[i].refused)
+			return dpe_refuse_range(&args->out_refusal,
+						widen(job, i, 0, &seen),
 						args->out_counters.vectors + i,
 						job->allowed);
-		vector->active = false;
-		vector->assisted = false;
-		vector->slipped = false;
-		if (step->verify)
-			vector->expected = dpe_verify_expect(step->matrix,
-							     job->row);
-		dpe_planes_cut(step, i, job->row, DPE_FORM_OFFSET, -seen.low);
+		step->input_bits = max_t(u32, step->input_bits,
+					 step->vectors[i].most_bits);
 	}
 	return 0;
 }
@@ -212,23 +240,35 @@ static int provide_signs(void *data)
 	return step->signed_planes ? 0 : -ENOMEM;
 }
 
+static void choose_form(void *data, u32 index, u32 thread)
+{
+	const struct job *job = data;
+	struct dpe_range seen;
+
+	dpe_form_choose(&job->step, index, widen(job, index, thread, &seen));
+}
+
 static int choose_forms(struct job *job, u32 first, u32 end)
 {
 	struct dpe_step *step = &job->step;
 	struct dpe_engine *engine = step->matrix->engine;
-	const u8 *inputs = job->host.inputs;
+	/* With a wider DAC, each choice depends on the bits of those before it. */
+	u32 count = engine->threads > 1 && engine->geo.dac_bits == 1 ?
+			    end - first :
+			    1;
 	int ret = 0;
 
 	if (!dpe_forms_pay(step))
 		return 0;
 	if (!step->signed_planes)
 		ret = dpe_aside(engine, false, provide_signs, job);
-	for (size_t i = first; ret >= 0 && i < end; i++) {
-		dpe_planes_widen(step, job->row,
-				 inputs + i * job->host.input_size,
-				 job->args->type);
-		dpe_form_choose(step, i, job->row);
-		dpe_spend(engine, 4 + job->args->length / 4);
+	while (ret >= 0 && first < end) {
+		dpe_each_vector(step, first, first + count, choose_form, job);
+		for (u32 i = 0; i < count; i++, first++)
+			step->input_bits =
+				max_t(u32, step->input_bits,
+				      step->vectors[first].most_bits);
+		dpe_spend(engine, count * (4 + job->args->length / 4));
 		dpe_relax();
 		ret = dpe_yield(engine, false);
 	}
@@ -278,7 +318,8 @@ static int run_wave(struct job *job, u32 first, u32 end)
 			if (step->vectors[i].active)
 				dpe_result_start(step, i);
 		err = dpe_pipeline_run(step);
-		if (!err && !dpe_results_judge(step, ++attempt == ATTEMPTS))
+		if (!err &&
+		    !dpe_results_judge(step, first, end, ++attempt == ATTEMPTS))
 			break;
 		step->wary = true;
 	}

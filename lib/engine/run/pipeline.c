@@ -16,14 +16,40 @@
  */
 #define RETRY_SLOTS 36
 
+#define PIECES (DPE_SLOT_READS / DPE_PIECE_READS)
+#define PIECE_FIXES (DPE_PIECE_READS * DPE_ECC_MAX_FIXES)
+
+/* A lone thread has counted one piece's fixes before it decodes the next. */
+static bool equip_threads(struct dpe_pipeline *pipe,
+			  const struct dpe_engine *engine)
+{
+	size_t lists = engine->threads > 1 ? DPE_SLOTS * PIECES : 1;
+	size_t desk = sizeof(struct dpe_desk) +
+		      dpe_ecc_scratch_bound(engine->geo.cols);
+
+	pipe->fixes = dpe_calloc(lists, PIECE_FIXES * sizeof(*pipe->fixes));
+	if (!pipe->fixes)
+		return false;
+	for (size_t i = 0; i < DPE_SLOTS * PIECES; i++)
+		pipe->batches[i / PIECES].pieces[i % PIECES].fixes =
+			pipe->fixes + i % lists * PIECE_FIXES;
+	for (u32 i = 0; i < engine->threads; i++) {
+		pipe->desks[i] = dpe_calloc(1, desk);
+		if (!pipe->desks[i])
+			return false;
+	}
+	return true;
+}
+
 struct dpe_pipeline *dpe_pipeline_create(struct dpe_engine *engine)
 {
 	struct dpe_pipeline *pipe = dpe_calloc(1, sizeof(*pipe));
 	u32 reads = engine->slot_reads;
-	bool whole = true;
+	bool whole;
 
 	if (!pipe)
 		return NULL;
+	whole = equip_threads(pipe, engine);
 	for (u32 slot = 0; slot < DPE_SLOTS; slot++) {
 		struct dpe_batch *batch = &pipe->batches[slot];
 
@@ -35,13 +61,9 @@ struct dpe_pipeline *dpe_pipeline_create(struct dpe_engine *engine)
 	pipe->segment.inputs = dpe_calloc(1, dpe_slot_input_size(&engine->geo));
 	pipe->retry_room = RETRY_SLOTS * reads;
 	pipe->retries = dpe_calloc(pipe->retry_room, sizeof(*pipe->retries));
-	pipe->dirty = dpe_calloc(reads, sizeof(*pipe->dirty));
-	pipe->hints = dpe_calloc(reads, sizeof(*pipe->hints));
-	pipe->shifts = dpe_calloc(reads, sizeof(*pipe->shifts));
 	pipe->sums = dpe_calloc(DPE_HW_STRIDE(engine->geo.cols), sizeof(u32));
 	if (whole && pipe->segment.reads && pipe->segment.inputs &&
-	    pipe->retries && pipe->dirty && pipe->hints && pipe->shifts &&
-	    pipe->sums)
+	    pipe->retries && pipe->sums)
 		return pipe;
 	dpe_pipeline_destroy(pipe);
 	return NULL;
@@ -52,9 +74,9 @@ void dpe_pipeline_destroy(struct dpe_pipeline *pipe)
 	if (!pipe)
 		return;
 	dpe_free(pipe->sums);
-	dpe_free(pipe->shifts);
-	dpe_free(pipe->hints);
-	dpe_free(pipe->dirty);
+	dpe_free(pipe->fixes);
+	for (u32 i = 0; i < DPE_MAX_THREADS; i++)
+		dpe_free(pipe->desks[i]);
 	dpe_free(pipe->retries);
 	dpe_free(pipe->segment.inputs);
 	dpe_free(pipe->segment.reads);
@@ -149,11 +171,17 @@ static int pump(struct dpe_step *step)
 /* Add the product of each active vector's planes and the cells to its result. */
 int dpe_pipeline_run(struct dpe_step *step)
 {
+	struct dpe_engine *engine = step->matrix->engine;
 	int err;
 
 	dpe_schedule_start(step);
 	do {
-		err = tend_blocks(step) ?: pump(step);
+		err = tend_blocks(step);
+		if (err)
+			break;
+		engine->reading = step;
+		err = pump(step);
+		engine->reading = NULL;
 	} while (err > 0);
 	return err;
 }

@@ -25,7 +25,7 @@ struct dpe_range dpe_planes_widen(const struct dpe_step *step, s32 *values,
 }
 
 /* Set the planes and the sum of a vector. @values need DPE_CUT_PADDING. */
-void dpe_planes_cut(struct dpe_step *step, u32 index, const s32 *values,
+void dpe_planes_cut(const struct dpe_step *step, u32 index, const s32 *values,
 		    enum dpe_form form, s32 offset)
 {
 	const struct dpe_eng_matrix *matrix = step->matrix;
@@ -55,37 +55,44 @@ void dpe_planes_cut(struct dpe_step *step, u32 index, const s32 *values,
 		values += rows;
 	}
 	vector->sum = cut.sum;
-	step->input_bits = max_t(u32, step->input_bits, fls(cut.used));
+	vector->bits = fls(cut.used);
+	vector->most_bits = max(vector->most_bits, vector->bits);
 }
 
-/* Return: one word of one plane of @read. No read mixes the two signs. */
-static u64 plane_word(const struct dpe_step *step, const u64 *planes,
-		      const struct dpe_read *read, u32 plane, u32 word)
+/* Return: where the planes of @read start. */
+static const u64 *planes_of(const struct dpe_step *step, u32 band,
+			    const struct dpe_read *read)
 {
-	u32 count = min_t(u32, step->vectors[read->vector].plane_count,
-			  DPE_NEGATIVE);
-
-	if (read->plane % DPE_NEGATIVE + plane >= count)
-		return 0;
-	return planes[(read->plane + plane) * step->words + word] &
-	       dpe_row_mask(word, read->first_row, read->end_row);
+	return dpe_step_planes(step, read->vector, band) +
+	       read->plane * step->words;
 }
 
-static u64 driven_rows(const struct dpe_step *step, const u64 *planes,
-		       const struct dpe_read *read, u32 word)
+/* Return: how many of its planes can have a bit set. No read mixes the two signs. */
+static u32 live_planes(const struct dpe_step *step, const struct dpe_read *read)
 {
+	s32 left = step->vectors[read->vector].bits -
+		   read->plane % DPE_NEGATIVE;
+
+	return clamp_t(s32, left, 0, read->planes);
+}
+
+static __always_inline u64 driven_rows(const struct dpe_step *step,
+				       const u64 *planes,
+				       const struct dpe_read *read, u32 word)
+{
+	u32 live = live_planes(step, read);
 	u64 bits = 0;
 
-	for (u32 plane = 0; plane < read->planes; plane++)
-		bits |= plane_word(step, planes, read, plane, word);
-	return bits;
+	for (u32 plane = 0; plane < live; plane++)
+		bits |= planes[plane * step->words + word];
+	return bits & dpe_row_mask(word, read->first_row, read->end_row);
 }
 
 /* Set @read's driven rows and class. Return: whether it drives any row. */
 bool dpe_read_measure(const struct dpe_step *step, u32 band,
 		      struct dpe_read *read)
 {
-	const u64 *planes = dpe_step_planes(step, read->vector, band);
+	const u64 *planes = planes_of(step, band, read);
 	u32 driven = 0;
 
 	for (u32 word = read->first_row / 64; word * 64 < read->end_row; word++)
@@ -99,7 +106,7 @@ bool dpe_read_measure(const struct dpe_step *step, u32 band,
 struct dpe_read dpe_read_take(const struct dpe_step *step, u32 band,
 			      struct dpe_read *rest, u32 rows)
 {
-	const u64 *planes = dpe_step_planes(step, rest->vector, band);
+	const u64 *planes = planes_of(step, band, rest);
 	struct dpe_read part = *rest;
 	u32 word = rest->first_row / 64, skip = rows;
 	u64 bits;
@@ -132,9 +139,17 @@ struct dpe_read dpe_read_take(const struct dpe_step *step, u32 band,
 void dpe_read_input(const struct dpe_step *step, u32 band,
 		    const struct dpe_read *read, u32 words, u64 *input)
 {
-	const u64 *planes = dpe_step_planes(step, read->vector, band);
+	const u64 *planes = planes_of(step, band, read);
+	size_t live = live_planes(step, read), apart = step->words;
+	const struct dpe_read is = *read;
 
-	for (u32 plane = 0; plane < read->planes; plane++)
-		for (u32 word = 0; word < words; word++)
-			*input++ = plane_word(step, planes, read, plane, word);
+	for (size_t word = 0; word < words; word++) {
+		u64 mask = dpe_row_mask(word, is.first_row, is.end_row);
+
+		for (size_t plane = 0; plane < is.planes; plane++)
+			input[plane * words + word] =
+				plane < live ?
+					planes[plane * apart + word] & mask :
+					0;
+	}
 }

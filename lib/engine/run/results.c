@@ -20,10 +20,12 @@ static void take_offsets_out(struct dpe_step *step, u32 index)
 	s64 base = -vector->sum * matrix->format.offset,
 	    offset = vector->offset;
 	u64 *result = (u64 *)result_of(step, index);
-	u32 cols = matrix->cols;
+	size_t cols = matrix->cols;
 
-	for (u32 col = 0; col < cols; col++)
-		result[col] += base - offset * matrix->col_sums[col];
+	for (size_t col = 0; base && col < cols; col++)
+		result[col] += base;
+	for (size_t col = 0; offset && col < cols; col++)
+		result[col] -= offset * matrix->col_sums[col];
 }
 
 /* Turn a sum of coarse samples into the sum of digits that it stands for. */
@@ -33,13 +35,16 @@ static void scale_coarse(struct dpe_step *step, u32 index)
 	u64 unit = div_u64((u64)spacing->adc.step << 32,
 			   dpe_digit_size(spacing) << spacing->fraction);
 	u64 *result = (u64 *)result_of(step, index);
-	u64 whole = unit >> 32, part = (u32)unit;
+	u32 whole = unit >> 32, part = unit;
+	size_t cols = step->matrix->cols;
 
-	for (u32 col = 0; col < step->matrix->cols; col++) {
-		u64 sum = result[col];
+	for (size_t col = 0; col < cols; col++) {
+		u32 low = result[col], high = result[col] >> 32;
 
-		result[col] = sum * whole + (sum >> 32) * part +
-			      (((u32)sum * part + (1U << 31)) >> 32);
+		result[col] = (u64)low * whole +
+			      (((u64)low * part + (1U << 31)) >> 32);
+		if (unlikely(high))
+			result[col] += high * unit;
 	}
 }
 
@@ -48,23 +53,39 @@ void dpe_result_start(struct dpe_step *step, u32 index)
 	memset(result_of(step, index), 0, step->matrix->cols * sizeof(s64));
 }
 
-/* Settle the active vectors. Return: whether some stay active for another try. */
-bool dpe_results_judge(struct dpe_step *step, bool last_attempt)
+static void complete_result(void *data, u32 index, u32 thread)
+{
+	struct dpe_step *step = data;
+	struct dpe_vector *vector = &step->vectors[index];
+
+	(void)thread;
+	if (!vector->active)
+		return;
+	if (step->matrix->format.spacing.coarse)
+		scale_coarse(step, index);
+	take_offsets_out(step, index);
+	vector->right = !step->verify ||
+			dpe_verify(step->matrix, result_of(step, index),
+				   vector->expected);
+}
+
+/*
+ * Settle the active vectors, which lie from @first to before @end.
+ * Return: whether some stay active for another try.
+ */
+bool dpe_results_judge(struct dpe_step *step, u32 first, u32 end,
+		       bool last_attempt)
 {
 	bool again = false;
 
-	for (u32 i = 0; i < step->count; i++) {
+	dpe_each_vector(step, first, end, complete_result, step);
+	for (u32 i = first; i < end; i++) {
 		struct dpe_vector *vector = &step->vectors[i];
 
 		if (!vector->active)
 			continue;
 		vector->active = false;
-		if (step->matrix->format.spacing.coarse)
-			scale_coarse(step, i);
-		take_offsets_out(step, i);
-		if (!step->verify || step->status[i] == DPE_STATUS_FAILED ||
-		    dpe_verify(step->matrix, result_of(step, i),
-			       vector->expected))
+		if (vector->right || step->status[i] == DPE_STATUS_FAILED)
 			continue;
 
 		step->events.verify_failures++;

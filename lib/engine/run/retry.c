@@ -79,9 +79,9 @@ static bool retry_after_repair(struct dpe_step *step, u32 index,
 	return true;
 }
 
-/* @erased is the number of erased columns in the rejected @read. */
+/* @erased says that the rejected @read had more erasures than the code can fill. */
 void dpe_retry(struct dpe_step *step, u32 block, struct dpe_read read,
-	       u32 erased)
+	       bool erased)
 {
 	struct dpe_eng_matrix *matrix = step->matrix;
 	bool smallest = dpe_is_smallest(&read);
@@ -91,8 +91,7 @@ void dpe_retry(struct dpe_step *step, u32 block, struct dpe_read read,
 	dpe_step_mark(step, read.vector, DPE_STATUS_RECOVERED);
 	read.tries++;
 
-	if (erased > matrix->format.code.erasures ||
-	    (smallest && read.tries >= SMALLEST_TRIES) ||
+	if (erased || (smallest && read.tries >= SMALLEST_TRIES) ||
 	    (matrix->blocks[block].strikes == DPE_MAX_STRIKES &&
 	     dpe_drive_hopeless(&matrix->drive))) {
 		if (!retry_after_repair(step, block, read))

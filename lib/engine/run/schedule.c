@@ -38,7 +38,7 @@ static bool next_planes(const struct dpe_step *step, struct dpe_cursor *cursor,
 			.plane = cursor->plane,
 			.planes = planes,
 		};
-		cursor->plane = dpe_next_plane(step, cursor->vector,
+		cursor->plane = dpe_next_plane(&step->vectors[cursor->vector],
 					       cursor->plane, planes);
 		if (dpe_read_measure(step, cursor->band, &cursor->rest))
 			return true;
@@ -51,47 +51,61 @@ static bool next_planes(const struct dpe_step *step, struct dpe_cursor *cursor,
  * planes, until one drives more than @rows or the segment is full from @count on.
  * Return: the reads made.
  */
-static u32 take_light_planes(const struct dpe_step *step,
-			     struct dpe_pipeline *pipe, u32 count, u32 rows)
+static __always_inline u32 take_light(const struct dpe_step *step,
+				      struct dpe_pipeline *pipe, u32 count,
+				      u32 rows, size_t words)
 {
 	u32 vector = pipe->cursor.vector, plane = pipe->cursor.plane;
 	u32 band = pipe->cursor.band, end_row = step->matrix->blocks[band].rows;
-	u32 words = DPE_HW_PLANE_WORDS(end_row), first = count;
-	u32 room = step->matrix->engine->slot_reads;
+	u32 room = step->matrix->engine->slot_reads, first = count;
+	struct dpe_read *reads = pipe->segment.reads;
+	u64 *inputs = pipe->segment.inputs;
+	size_t plane_words = step->words;
 
-	while (vector < step->count && count < room) {
-		const struct dpe_vector *of = &step->vectors[vector];
-		u64 *input = pipe->segment.inputs + (size_t)count * words;
-		const u64 *bits;
-		u32 driven = 0;
+	for (; vector < step->count; vector++, plane = 0) {
+		const struct dpe_vector of = step->vectors[vector];
+		const u64 *planes = dpe_step_planes(step, vector, band);
+		const struct dpe_read blank = { .vector = vector,
+						.end_row = end_row,
+						.planes = 1 };
 
-		if (plane >= of->plane_count || !of->active) {
-			vector++;
-			plane = 0;
-			continue;
+		for (; of.active && plane < DPE_SIGNED_PLANES;
+		     plane = dpe_next_plane(&of, plane, 1)) {
+			u32 driven = 0;
+
+			if (count == room)
+				goto out;
+			for (size_t word = 0; word < words; word++) {
+				u64 bits = planes[plane * plane_words + word];
+
+				inputs[count * words + word] = bits;
+				driven += hweight64(bits);
+			}
+			if (driven > rows)
+				goto out;
+			reads[count] = blank;
+			reads[count].driven = driven;
+			reads[count].plane = plane;
+			reads[count].load_class = dpe_drive_class(driven, 1);
+			count += driven > 0;
 		}
-		bits = dpe_step_planes(step, vector, band) +
-		       (size_t)plane * step->words;
-		for (u32 word = 0; word < words; word++) {
-			input[word] = bits[word];
-			driven += hweight64(bits[word]);
-		}
-		if (driven > rows)
-			break;
-		pipe->segment.reads[count] = (struct dpe_read){
-			.vector = vector,
-			.end_row = end_row,
-			.driven = driven,
-			.plane = plane,
-			.planes = 1,
-			.load_class = dpe_drive_class(driven, 1),
-		};
-		count += driven > 0;
-		plane = dpe_next_plane(step, vector, plane, 1);
 	}
+out:
 	pipe->cursor.vector = vector;
 	pipe->cursor.plane = plane;
 	return count - first;
+}
+
+/* A constant number of @words takes no loop. */
+static u32 take_light_planes(const struct dpe_step *step,
+			     struct dpe_pipeline *pipe, u32 count, u32 rows,
+			     u32 words)
+{
+	if (words == 1)
+		return take_light(step, pipe, count, rows, 1);
+	if (words == 2)
+		return take_light(step, pipe, count, rows, 2);
+	return take_light(step, pipe, count, rows, words);
 }
 
 /* Make the next reads of the cursor's band; there may be none. */
@@ -119,7 +133,8 @@ static void fill_segment(struct dpe_step *step, struct dpe_pipeline *pipe)
 
 		if (!rest->driven && plan.planes == 1) {
 			u32 light = take_light_planes(
-				step, pipe, count, min(plan.rows, ideal.rows));
+				step, pipe, count, min(plan.rows, ideal.rows),
+				words);
 
 			count += light;
 			needed += light;
@@ -275,6 +290,8 @@ bool dpe_schedule(struct dpe_step *step, u32 slot)
 	batch->read_count = 0;
 	batch->input_bytes = 0;
 	batch->sample_bytes = 0;
+	for (u32 i = 0; i < ARRAY_SIZE(batch->pieces); i++)
+		batch->pieces[i].decoded = false;
 
 	while (batch->read_count < engine->slot_reads &&
 	       batch->cmd_count < DPE_SLOT_CMDS) {

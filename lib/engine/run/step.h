@@ -4,8 +4,9 @@
  *
  * job.c takes the vectors in, and planes.c cuts them into bit planes in the form
  * that forms.c chooses. pipeline.c keeps the slots busy. schedule.c fills a slot
- * with reads, collect.c checks and sums the samples, and retry.c decides what
- * follows a rejected read. results.c judges the sums.
+ * with reads, decode.c checks and corrects their samples, accumulate.c sums them,
+ * collect.c counts what was found, and retry.c decides what follows a rejected read.
+ * results.c judges the sums.
  */
 #ifndef DPE_STEP_H
 #define DPE_STEP_H
@@ -43,6 +44,51 @@ struct dpe_retry {
 	u32 block;
 };
 
+/* What can be said of a read besides that it was clean. */
+enum dpe_verdict {
+	DPE_CORRECTED,
+	DPE_REJECTED, /* by the code, or by the checksum of a correction */
+	DPE_SLIPPED, /* by the checksum alone */
+	DPE_ERASED, /* as well: it has more erased samples than the code can fill */
+	DPE_VERDICTS
+};
+
+/**
+ * struct dpe_piece - what decoding has found in DPE_PIECE_READS reads of a slot
+ * @decoded: the rest is set
+ * @clipped: for the counter of this name
+ * @compensations: likewise
+ * @checksums: likewise
+ * @corrected_errors: likewise
+ * @fix_count: entries of @fixes
+ * @verdicts: for each, a bit for each read
+ * @fixes: the columns that were corrected, as tile x DPE_HW_MAX_COLS + column
+ */
+struct dpe_piece {
+	bool decoded;
+	u32 clipped;
+	u32 compensations;
+	u32 checksums;
+	u32 corrected_errors;
+	u32 fix_count;
+	u64 verdicts[DPE_VERDICTS][DPE_PIECE_READS / 64];
+	u32 *fixes;
+};
+
+/**
+ * struct dpe_desk - where one thread decodes
+ * @dirty: for dpe_ecc_check()
+ * @hints: likewise
+ * @fixes: for dpe_ecc_decode()
+ * @scratch: likewise
+ */
+struct dpe_desk {
+	u32 dirty[DPE_PIECE_READS];
+	struct dpe_ecc_hint hints[DPE_PIECE_READS];
+	struct dpe_ecc_fixes fixes[DPE_MEND_GROUP];
+	u32 scratch[];
+};
+
 /**
  * struct dpe_batch - the contents of a slot
  * @cmds: its commands
@@ -52,6 +98,7 @@ struct dpe_retry {
  * @read_count: reads
  * @input_bytes: used of the input buffer
  * @sample_bytes: used of the sample buffer
+ * @pieces: of its reads
  */
 struct dpe_batch {
 	struct dpe_read_cmd *cmds;
@@ -61,6 +108,7 @@ struct dpe_batch {
 	u32 read_count;
 	u32 input_bytes;
 	u32 sample_bytes;
+	struct dpe_piece pieces[DPE_SLOT_READS / DPE_PIECE_READS];
 };
 
 /**
@@ -102,11 +150,10 @@ struct dpe_cursor {
  * @retries: a stack, so that a hopeless read is found out before others start
  * @retry_count: its height
  * @retry_room: its capacity
- * @dirty: for dpe_ecc_check()
- * @hints: likewise
- * @shifts: the shift of each read in a command
+ * @desks: one for each thread
+ * @fixes: room for those of the pieces that can be decoded at once
+ * @shifts: for dpe_accumulate()
  * @sums: a sum for each column of a tile
- * @fixes: for dpe_ecc_decode()
  */
 struct dpe_pipeline {
 	struct dpe_batch batches[DPE_SLOTS];
@@ -115,11 +162,10 @@ struct dpe_pipeline {
 	struct dpe_retry *retries;
 	u32 retry_count;
 	u32 retry_room;
-	u32 *dirty;
-	struct dpe_ecc_hint *hints;
-	u32 *shifts;
+	struct dpe_desk *desks[DPE_MAX_THREADS];
+	u32 *fixes;
+	u32 shifts[DPE_PIECE_READS];
 	u32 *sums;
-	struct dpe_ecc_fixes fixes[DPE_MEND_GROUP];
 };
 
 /**
@@ -130,6 +176,10 @@ struct dpe_pipeline {
  * @offset: added to each element to make it non-negative; 0 with signed digits
  * @sum: of its elements, with the offsets
  * @expected: x . (W r)
+ * @bits: planes of either sign up to the last that has a bit set
+ * @most_bits: the most in any form that it was cut in
+ * @refused: an element is out of range
+ * @right: its result has passed the end-to-end check
  * @active: its reads are still wanted
  * @assisted: some of them came from a worn block
  * @slipped: an error in one of them passed the syndromes
@@ -138,6 +188,10 @@ struct dpe_vector {
 	u64 *planes;
 	u32 plane_count;
 	s32 offset;
+	u8 bits;
+	u8 most_bits;
+	bool refused;
+	bool right;
 	bool active;
 	bool assisted;
 	bool slipped;
@@ -161,7 +215,7 @@ struct dpe_vector {
  * @signed_planes: NULL, or room for those of every vector with signed digits
  * @plane_count: bits in the inputs' type
  * @words: words in a plane of the tallest block
- * @input_bits: planes of either sign in which some vector has a bit set
+ * @input_bits: the largest of the vectors' most_bits
  * @repairs_due: some block wants a repair
  * @struck: one does so for a read of this step
  * @repair_rounds: times that this step has stopped for that
@@ -189,6 +243,35 @@ struct dpe_step {
 	struct dpe_counters events;
 };
 
+/**
+ * struct dpe_burst - the reads that one command has in one piece
+ * @step: theirs
+ * @piece: that piece
+ * @block: what they read
+ * @cmd: the command, cut down to them
+ * @first: the number of the first among the piece's reads
+ * @reads: the reads
+ * @inputs: their planes
+ * @samples: their samples
+ * @stride: from one read's samples to the next's
+ */
+struct dpe_burst {
+	const struct dpe_step *step;
+	struct dpe_piece *piece;
+	const struct dpe_eng_block *block;
+	struct dpe_read_cmd cmd;
+	u32 first;
+	const struct dpe_read *reads;
+	const u64 *inputs;
+	u16 *samples;
+	u32 stride;
+};
+
+static inline bool dpe_uses_checksums(const struct dpe_step *step)
+{
+	return step->recover && step->verify;
+}
+
 static inline u64 *dpe_step_planes(const struct dpe_step *step, u32 vector,
 				   u32 band)
 {
@@ -205,16 +288,15 @@ static inline size_t dpe_step_room(const struct dpe_step *step, u32 plane_count)
 }
 
 /*
- * Return: the first plane of a vector after the @planes from @plane on, or
+ * Return: the first plane of @vector after the @planes from @plane on, or
  * DPE_SIGNED_PLANES if no more can have a bit set.
  */
-static inline u32 dpe_next_plane(const struct dpe_step *step, u32 vector,
-				 u32 plane, u32 planes)
+static inline u32 dpe_next_plane(const struct dpe_vector *vector, u32 plane,
+				 u32 planes)
 {
-	if (plane % DPE_NEGATIVE + planes < step->input_bits)
+	if (plane % DPE_NEGATIVE + planes < vector->bits)
 		return plane + planes;
-	if (plane < DPE_NEGATIVE &&
-	    step->vectors[vector].plane_count == DPE_SIGNED_PLANES)
+	if (plane < DPE_NEGATIVE && vector->plane_count == DPE_SIGNED_PLANES)
 		return DPE_NEGATIVE;
 	return DPE_SIGNED_PLANES;
 }
@@ -250,10 +332,15 @@ static inline bool dpe_is_trial_reread(const struct dpe_read *read)
 	return read->tries && !dpe_is_smallest(read);
 }
 
+/* vectors.c */
+void dpe_each_vector(struct dpe_step *step, u32 first, u32 end,
+		     void (*visit)(void *data, u32 index, u32 thread),
+		     void *data);
+
 /* planes.c */
 struct dpe_range dpe_planes_widen(const struct dpe_step *step, s32 *values,
 				  const u8 *input, u32 type);
-void dpe_planes_cut(struct dpe_step *step, u32 index, const s32 *values,
+void dpe_planes_cut(const struct dpe_step *step, u32 index, const s32 *values,
 		    enum dpe_form form, s32 offset);
 bool dpe_read_measure(const struct dpe_step *step, u32 band,
 		      struct dpe_read *read);
@@ -264,11 +351,12 @@ void dpe_read_input(const struct dpe_step *step, u32 band,
 
 /* forms.c */
 bool dpe_forms_pay(const struct dpe_step *step);
-void dpe_form_choose(struct dpe_step *step, u32 index, const s32 *values);
+void dpe_form_choose(const struct dpe_step *step, u32 index, const s32 *values);
 
 /* results.c */
 void dpe_result_start(struct dpe_step *step, u32 index);
-bool dpe_results_judge(struct dpe_step *step, bool last_attempt);
+bool dpe_results_judge(struct dpe_step *step, u32 first, u32 end,
+		       bool last_attempt);
 void dpe_results_finish(struct dpe_step *step, u32 flags);
 
 /* pipeline.c */
@@ -278,11 +366,20 @@ int dpe_pipeline_run(struct dpe_step *step);
 void dpe_schedule_start(struct dpe_step *step);
 bool dpe_schedule(struct dpe_step *step, u32 slot);
 
+/* decode.c */
+void dpe_each_burst(const struct dpe_step *step, u32 slot, u32 piece,
+		    void (*visit)(const struct dpe_burst *burst, void *data),
+		    void *data);
+void dpe_decode(const struct dpe_step *step, u32 slot, u32 piece, u32 thread);
+
+/* accumulate.c */
+void dpe_accumulate(const struct dpe_burst *burst, void *shifts);
+
 /* collect.c */
 void dpe_collect(struct dpe_step *step, u32 slot);
 
 /* retry.c */
 void dpe_retry(struct dpe_step *step, u32 block, struct dpe_read read,
-	       u32 erased);
+	       bool erased);
 
 #endif /* DPE_STEP_H */

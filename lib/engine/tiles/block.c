@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /* Writing a block into its tile, around the tile's shorted columns. */
 #include "block.h"
-#include "turn.h"
 
 /*
  * Step over the shorts in @probe, in the room that the block has for them. With
@@ -49,31 +48,34 @@ void dpe_block_gather(const struct dpe_eng_block *block, u16 *read)
 	memset(read + block->strip->length, 0, count * sizeof(*read));
 }
 
+/* The reverse for a row of levels, whose gaps get level 0. */
+static void spread(const struct dpe_eng_block *block, u8 *row)
+{
+	u32 end = dpe_block_span(block);
+
+	for (u32 i = block->skip_count; i--; end = block->skips[i]) {
+		u32 skip = block->skips[i];
+
+		memmove(row + skip + 1, row + skip - i, end - skip - 1);
+		row[skip] = 0;
+	}
+}
+
 int dpe_block_program(const struct dpe_task *task,
 		      const struct dpe_eng_block *block)
 {
 	struct dpe_engine *engine = task->engine;
-	u32 length = block->strip->length, span = dpe_block_span(block);
-	u32 step = block->spacing->step;
-	u8 *spread = NULL;
+	u32 span = dpe_block_span(block);
 	int err;
 
-	if (block->skip_count || step > 1) {
-		spread = dpe_calloc_aside(engine, (size_t)block->rows * span,
-					  &err);
-		if (!spread)
-			return err;
-	}
-	for (u32 col = 0; spread && col < length; col++) {
-		u32 to = dpe_block_tile_col(block, col);
+	for (u32 row = 0; row < block->rows; row++) {
+		u8 *levels = engine->levels + (size_t)row * span;
 
-		for (u32 row = 0; row < block->rows; row++)
-			spread[row * span + to] =
-				block->cells[row * length + col] * step;
+		dpe_cells_get(&block->cells, row, block->spacing->step, levels);
+		spread(block, levels);
 	}
 	err = engine->ops->program(engine->host, block->tile, block->rows, span,
-				   spread ?: block->cells);
-	dpe_free(spread);
+				   engine->levels);
 	dpe_spend(engine, dpe_tile_work(&engine->geo));
 	if (!err)
 		task->events->cell_writes += block->rows * span;

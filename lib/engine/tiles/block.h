@@ -3,6 +3,7 @@
 #ifndef DPE_TILES_BLOCK_H
 #define DPE_TILES_BLOCK_H
 
+#include "dpe_cells.h"
 #include "spacing.h"
 
 /* The code of a strip. */
@@ -96,7 +97,7 @@ struct dpe_eng_block {
 	u32 rows;
 	u32 first_col;
 	u32 used_cols;
-	u8 *cells;
+	struct dpe_cells cells;
 	u32 *checksums;
 
 	u32 tile;

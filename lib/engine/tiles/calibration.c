@@ -102,11 +102,11 @@ void dpe_calibration_set(struct dpe_eng_block *block, const struct dpe_fit *fit)
 }
 
 /* Set the @loads of @count inputs, which have at most GROUP_PLANES in all. */
-static void weigh(const struct dpe_sums_ops *ops,
-		  const struct dpe_eng_block *block, const u64 *input,
-		  u32 planes, u32 count, struct dpe_load *loads)
+static __always_inline void weigh_as(const struct dpe_sums_ops *ops,
+				     const struct dpe_eng_block *block,
+				     const u64 *input, u32 planes, u32 words,
+				     u32 count, struct dpe_load *loads)
 {
-	u32 words = DPE_HW_PLANE_WORDS(block->rows);
 	u32 gains[GROUP_PLANES], *next = gains;
 
 	ops->weigh_rows(block->calibration.row_gains, input, words,
@@ -126,6 +126,19 @@ static void weigh(const struct dpe_sums_ops *ops,
 					 gain) :
 			       1U << 16;
 	}
+}
+
+/* The usual shape gets a loop of its own. */
+static void weigh(const struct dpe_sums_ops *ops,
+		  const struct dpe_eng_block *block, const u64 *input,
+		  u32 planes, u32 count, struct dpe_load *loads)
+{
+	u32 words = DPE_HW_PLANE_WORDS(block->rows);
+
+	if (planes == 1 && words == 2)
+		weigh_as(ops, block, input, 1, 2, count, loads);
+	else
+		weigh_as(ops, block, input, planes, words, count, loads);
 }
 
 /* Gather the @samples of all reads of @cmd, and turn them into sums of digits. */
@@ -151,7 +164,7 @@ void dpe_calibration_apply(const struct dpe_engine *engine,
 		dpe_block_gather(block, samples + i * how.stride);
 	if (!calibration->active)
 		return;
-	for (u32 i = 0; i < group; i++)
+	for (u32 i = 0; !calibration->measured && i < group; i++)
 		loads[i] = (struct dpe_load){ .factor = 1U << 16 };
 	for (size_t i = 0; i < cmd->count; i += group) {
 		u32 count = min_t(u32, cmd->count - i, group);

@@ -42,25 +42,25 @@ static int read_rows(const struct dpe_task *task,
 	return dpe_calibration_read(task, block, &cmd);
 }
 
-static bool row_matches(const u16 *read, const u8 *cells, u32 length)
+static bool row_matches(const u16 *read, struct dpe_cell_row cells, u32 length)
 {
-	u32 difference = 0;
+	u16 difference = 0;
 
-	for (u32 col = 0; col < length; col++)
-		difference |= read[col] ^ cells[col];
+	for (size_t col = 0; col < length; col++)
+		difference |= read[col] ^ dpe_cell(cells, col);
 	return !difference;
 }
 
 /* Return: whether every cell of the row now has a clear lead. */
-static bool vote(const u16 *read, const u8 *cells, u8 *level, u8 *lead,
-		 u32 length)
+static bool vote(const u16 *read, struct dpe_cell_row cells, u8 *level,
+		 u8 *lead, u32 length)
 {
 	bool settled = true;
 
 	for (u32 col = 0; col < length; col++) {
 		u32 sample = read[col];
 		/* An erased column tells nothing of its cells. */
-		u8 seen = sample & DPE_SAMPLE_ERASED ? cells[col] :
+		u8 seen = sample & DPE_SAMPLE_ERASED ? dpe_cell(cells, col) :
 						       min(sample, 255U);
 
 		if (!lead[col])
@@ -85,6 +85,7 @@ static int read_pass(const struct dpe_task *task,
 	u16 *read = NULL;
 
 	for (u32 row = 0; row < block->rows; row++) {
+		struct dpe_cell_row cells = dpe_cells_row(&block->cells, row);
 		size_t at = (size_t)row * length;
 
 		if (row % engine->slot_reads == 0) {
@@ -96,10 +97,9 @@ static int read_pass(const struct dpe_task *task,
 			read = engine->slots[0].samples;
 		}
 		if (ballot)
-			settled &= vote(read, block->cells + at,
-					ballot->level + at, ballot->lead + at,
-					length);
-		else if (!row_matches(read, block->cells + at, length))
+			settled &= vote(read, cells, ballot->level + at,
+					ballot->lead + at, length);
+		else if (!row_matches(read, cells, length))
 			return 0;
 		read += DPE_HW_STRIDE(engine->geo.cols);
 	}
@@ -121,10 +121,14 @@ static int build_map(struct dpe_defect_map *map,
 {
 	u32 length = block->strip->length, count = 0, at = 0;
 
-	for (u32 i = 0; i < block->rows * length; i++) {
-		if (ballot->lead[i] < lead)
-			ballot->level[i] = block->cells[i];
-		count += ballot->level[i] != block->cells[i];
+	for (u32 row = 0, i = 0; row < block->rows; row++) {
+		struct dpe_cell_row cells = dpe_cells_row(&block->cells, row);
+
+		for (u32 col = 0; col < length; col++, i++) {
+			if (ballot->lead[i] < lead)
+				ballot->level[i] = dpe_cell(cells, col);
+			count += ballot->level[i] != dpe_cell(cells, col);
+		}
 	}
 	if (!count)
 		return 0;
@@ -137,8 +141,10 @@ static int build_map(struct dpe_defect_map *map,
 		return -ENOMEM;
 	}
 	for (u32 row = 0; row < block->rows; row++) {
+		struct dpe_cell_row cells = dpe_cells_row(&block->cells, row);
+
 		for (u32 col = 0; col < length; col++, at++) {
-			s16 excess = ballot->level[at] - block->cells[at];
+			s16 excess = ballot->level[at] - dpe_cell(cells, col);
 
 			if (!excess)
 				continue;
@@ -158,17 +164,19 @@ static int build_map(struct dpe_defect_map *map,
 static bool is_worn(const struct dpe_defect_map *map,
 		    const struct dpe_eng_block *block)
 {
-	u32 length = block->strip->length, cells = block->rows * length;
-	u32 lit = 0, lost = 0;
+	u32 length = block->strip->length, lit = 0, lost = 0;
 
 	if (!map->count)
 		return false;
-	for (u32 i = 0; i < cells; i++)
-		lit += !!block->cells[i];
-	for (u32 row = 0; row < block->rows; row++)
+	for (u32 row = 0; row < block->rows; row++) {
+		struct dpe_cell_row cells = dpe_cells_row(&block->cells, row);
+
+		for (u32 col = 0; col < length; col++)
+			lit += !!dpe_cell(cells, col);
 		for (u32 i = map->start[row]; i < map->start[row + 1]; i++)
-			lost += !!block->cells[row * length + map->cells[i].col];
-	return map->count * WORN_SHARE > cells || 2 * lost > lit;
+			lost += !!dpe_cell(cells, map->cells[i].col);
+	}
+	return map->count * WORN_SHARE > block->rows * length || 2 * lost > lit;
 }
 
 struct tally {

@@ -2,7 +2,6 @@
 /* The sizes of the buffers, and synchronous reads. */
 #include "device.h"
 
-#define SLOT_READS 1024
 #define SLOT_BYTES (2U << 20)
 
 static u32 input_bytes(const struct dpe_geometry *geo)
@@ -19,7 +18,7 @@ u32 dpe_slot_reads(const struct dpe_geometry *geo)
 {
 	u32 widest = max(input_bytes(geo), sample_bytes(geo));
 
-	return min_t(u32, SLOT_READS, SLOT_BYTES / widest);
+	return min_t(u32, DPE_SLOT_READS, SLOT_BYTES / widest);
 }
 
 size_t dpe_slot_input_size(const struct dpe_geometry *geo)
@@ -69,6 +68,27 @@ void dpe_tell(const struct dpe_task *task, enum dpe_event_kind kind, u32 tile,
 
 	if (engine->ops->event && (!task->trial || kind == DPE_EVENT_UPLOAD))
 		engine->ops->event(engine->host, &event);
+}
+
+/*
+ * As the op, and dpe_join() must follow. Parts must not depend on each other, nor call
+ * any op. A single one is done at once, even while others are shared.
+ */
+void dpe_share(const struct dpe_engine *engine,
+	       void (*work)(void *data, u32 part, u32 thread), void *data,
+	       u32 count)
+{
+	if (engine->ops->share && count > 1)
+		engine->ops->share(engine->host, work, data, count);
+	else
+		for (u32 part = 0; part < count; part++)
+			work(data, part, 0);
+}
+
+void dpe_join(const struct dpe_engine *engine)
+{
+	if (engine->ops->join)
+		engine->ops->join(engine->host);
 }
 
 static u32 driven_rows(const u64 *input, const struct dpe_read_cmd *cmd)

@@ -12,6 +12,7 @@
 #endif
 
 struct dpe_eng_block;
+struct dpe_step;
 
 /**
  * struct dpe_tile - what is known of a tile; it outlasts the tile's matrices
@@ -37,12 +38,15 @@ struct dpe_tile {
  * @ops: its operations
  * @host: their first argument
  * @simd: the instruction set in use
+ * @threads: those that the host has for it
  * @sums: its inner loops
  * @slots: the host's buffers
  * @slot_reads: reads of any size that are sure to fit in a slot
  * @cmds: the commands of each slot
+ * @levels: room for the cells of a tile, on their way to it
  * @pipeline: work space for one step
  * @pipeline_lent: a step has it, and others must bring their own
+ * @reading: the step whose reads are in the slots, or NULL
  * @work: done so far
  * @turn_start: @work when this turn began
  * @checksum_weights: a fixed pseudo-random number for each column of a tile
@@ -56,12 +60,15 @@ struct dpe_engine {
 	const struct dpe_engine_ops *ops;
 	void *host;
 	enum dpe_simd simd;
+	u32 threads;
 	const struct dpe_sums_ops *sums;
 	struct dpe_slot_buffers slots[DPE_SLOTS];
 	u32 slot_reads;
 	struct dpe_read_cmd cmds[DPE_SLOTS][DPE_SLOT_CMDS];
+	u8 *levels;
 	struct dpe_pipeline *pipeline;
 	bool pipeline_lent;
+	const struct dpe_step *reading;
 	u32 work;
 	u32 turn_start;
 	u32 *checksum_weights;
@@ -156,6 +163,10 @@ u32 dpe_count_clipped(const struct dpe_engine *engine,
 		      const struct dpe_read_cmd *cmd, const u16 *samples);
 void dpe_tell(const struct dpe_task *task, enum dpe_event_kind kind, u32 tile,
 	      u32 value);
+void dpe_share(const struct dpe_engine *engine,
+	       void (*work)(void *data, u32 part, u32 thread), void *data,
+	       u32 count);
+void dpe_join(const struct dpe_engine *engine);
 int dpe_read_now(const struct dpe_task *task, u32 cmd_count);
 int dpe_read_tile(const struct dpe_task *task, const struct dpe_read_cmd *cmd);
 

@@ -11,8 +11,7 @@
 #include "fit.h"
 
 #define ONE (1 << DPE_FIT_BITS)
-/* Fraction bits of errors. */
-#define ERROR_BITS 8
+#define ERROR_BITS DPE_FIT_ERROR_BITS
 #define TO_ERROR (DPE_FIT_BITS - ERROR_BITS)
 
 #define TILE_ROUNDS 2
@@ -39,49 +38,42 @@ struct line {
 	s32 offset;
 };
 
-/* One read, ready for a walk over its columns. */
-struct view {
-	const u16 *samples;
-	const u16 *sums;
-	s64 driven;
-	s64 gain;
-	s64 inverse;
+/* Those of one column, as in struct dpe_fit_moments. */
+struct moments {
+	s64 ss, sn, nn, se, ne;
 };
 
-static struct view view_of(const struct dpe_fit *fit, u32 index)
+static u32 mean_gain(const struct dpe_fit *fit, u32 index)
 {
-	const struct dpe_fit_read *read = &fit->reads[index];
-	u32 gain = fit->row_gains[read->rows[0]], driven = 1;
+	return fit->read_gains[index] / dpe_fit_driven(fit, index);
+}
 
-	for (; driven < read->driven; driven++)
-		gain += fit->row_gains[read->rows[driven]];
-	gain /= driven;
-	return (struct view){
+static struct dpe_fit_view view_of(const struct dpe_fit *fit, u32 index,
+				   s32 gate)
+{
+	return (struct dpe_fit_view){
 		.samples = fit->samples + index * fit->stride,
 		.sums = fit->sums + index * fit->stride,
-		.driven = driven,
-		.gain = gain,
-		.inverse = U32_MAX / gain,
+		.gains = fit->gains,
+		.offsets = fit->offsets,
+		.cols = fit->stride,
+		.driven = dpe_fit_driven(fit, index),
+		.inverse = U32_MAX / mean_gain(fit, index),
+		.clipped = fit->clipped,
+		.gate = gate,
 	};
 }
 
-/* Return: the model's sample at a row gain of 1, with ERROR_BITS. */
-static inline s64 predict(const struct dpe_fit *fit, const struct view *view,
-			  u32 col)
+static struct dpe_fit_errors compare(const struct dpe_fit *fit, u32 index,
+				     s32 gate)
 {
-	return ((s64)fit->gains[col] * view->sums[col] +
-		fit->offsets[col] * view->driven) >>
-	       TO_ERROR;
-}
+	const struct dpe_fit_view view = view_of(fit, index, gate);
+	struct dpe_fit_errors errors;
 
-/* Set *@error at a row gain of 1. Return: whether the sample counts. */
-static inline bool error_of(const struct dpe_fit *fit, const struct view *view,
-			    u32 col, s64 gate, s64 *error)
-{
-	u32 sample = view->samples[col];
-
-	*error = (sample * view->inverse >> TO_ERROR) - predict(fit, view, col);
-	return sample < fit->clipped && max(*error, -*error) < gate;
+	dpe_sums_begin(fit->loops);
+	errors = fit->loops->fit_compare(&view);
+	dpe_sums_end(fit->loops);
+	return errors;
 }
 
 /* The mean size and the mean square of errors, both with ERROR_BITS. */
@@ -90,23 +82,17 @@ struct spread {
 	u64 square;
 };
 
-static struct spread measure(const struct dpe_fit *fit, s64 gate)
+static struct spread measure(const struct dpe_fit *fit, s32 gate)
 {
 	u64 size = 0, square = 0;
 	u32 count = 0;
 
 	for (u32 i = 0; i < DPE_FIT_SPARE_READS; i++) {
-		const struct view view = view_of(fit, i);
+		const struct dpe_fit_errors errors = compare(fit, i, gate);
 
-		for (u32 col = 0; col < fit->cols; col++) {
-			s64 error;
-
-			if (!error_of(fit, &view, col, gate, &error))
-				continue;
-			size += error < 0 ? -error : error;
-			square += error * error >> ERROR_BITS;
-			count++;
-		}
+		size += errors.size;
+		square += errors.square;
+		count += errors.count;
 	}
 	count = max(count, 1U);
 	return (struct spread){ div_u64(size, count), div_u64(square, count) };
@@ -125,29 +111,31 @@ static s64 find_gate(const struct dpe_fit *fit)
 	return gate;
 }
 
-static void take_moments(struct dpe_fit *fit, u32 first, u32 end, s64 gate)
+static void take_moments(struct dpe_fit *fit, u32 first, u32 end, s32 gate)
 {
-	memset(fit->moments, 0, fit->cols * sizeof(*fit->moments));
+	memset(fit->moments, 0,
+	       fit->stride / DPE_FIT_PANEL * sizeof(*fit->moments));
 	for (u32 i = first; i < end; i++) {
-		const struct view view = view_of(fit, i);
+		const struct dpe_fit_view view = view_of(fit, i, gate);
 
-		for (u32 col = 0; col < fit->cols; col++) {
-			struct dpe_moments *moments = &fit->moments[col];
-			s64 error, sum = view.sums[col];
-
-			if (!error_of(fit, &view, col, gate, &error))
-				continue;
-			moments->ss += sum * sum;
-			moments->sn += sum * view.driven;
-			moments->nn += view.driven * view.driven;
-			moments->se += sum * error;
-			moments->ne += view.driven * error;
-		}
+		dpe_sums_begin(fit->loops);
+		fit->loops->fit_moments(&view, fit->moments);
+		dpe_sums_end(fit->loops);
 	}
 }
 
+static struct moments moments_of(const struct dpe_fit *fit, u32 col)
+{
+	const struct dpe_fit_moments *panel =
+		&fit->moments[col / DPE_FIT_PANEL];
+	u32 i = col % DPE_FIT_PANEL;
+
+	return (struct moments){ panel->ss[i], panel->sn[i], panel->nn[i],
+				 panel->se[i], panel->ne[i] };
+}
+
 /* Return: the gain that best explains what the number of rows driven does not. */
-static s64 best_gain(const struct dpe_moments *moments, s32 gain, s32 prior)
+static s64 best_gain(const struct moments *moments, s32 gain, s32 prior)
 {
 	s64 digit = div64_s64(moments->sn * ONE, moments->nn);
 	s64 ss = moments->ss - (digit * moments->sn >> DPE_FIT_BITS);
@@ -159,7 +147,7 @@ static s64 best_gain(const struct dpe_moments *moments, s32 gain, s32 prior)
 }
 
 /* Return: the best offset once the gain of @line has become @gain. */
-static s64 best_offset(const struct dpe_moments *moments, struct line line,
+static s64 best_offset(const struct moments *moments, struct line line,
 		       s32 gain)
 {
 	return line.offset + div64_s64(moments->ne * (1 << TO_ERROR) -
@@ -167,10 +155,19 @@ static s64 best_offset(const struct dpe_moments *moments, struct line line,
 				       moments->nn);
 }
 
+static void weigh_reads(struct dpe_fit *fit)
+{
+	dpe_sums_begin(fit->loops);
+	fit->loops->weigh_rows((const u32 *)fit->row_gains, *fit->inputs,
+			       DPE_FIT_WORDS, fit->read_count, fit->read_gains);
+	dpe_sums_end(fit->loops);
+}
+
 static void set_all(struct dpe_fit *fit, struct line line)
 {
 	for (u32 row = 0; row < fit->rows; row++)
 		fit->row_gains[row] = ONE;
+	weigh_reads(fit);
 	for (u32 col = 0; col < fit->cols; col++) {
 		fit->gains[col] = line.gain;
 		fit->offsets[col] = line.offset;
@@ -178,24 +175,25 @@ static void set_all(struct dpe_fit *fit, struct line line)
 }
 
 /* Fit all columns as one. Return: false if the tile hardly answers to its digits. */
-static bool fit_tile(struct dpe_fit *fit, struct line *tile, s64 gate)
+static bool fit_tile(struct dpe_fit *fit, struct line *tile, s32 gate)
 {
 	s64 ideal = fit->ideal_gain, gain, offset;
-	struct dpe_moments mean = {};
+	struct moments mean = {};
 
 	take_moments(fit, 0, DPE_FIT_SPARE_READS, gate);
 	for (u32 col = 0; col < fit->cols; col++) {
-		mean.ss += fit->moments[col].ss;
-		mean.sn += fit->moments[col].sn;
-		mean.nn += fit->moments[col].nn;
-		mean.se += fit->moments[col].se;
-		mean.ne += fit->moments[col].ne;
+		const struct moments more = moments_of(fit, col);
+
+		mean.ss += more.ss;
+		mean.sn += more.sn;
+		mean.nn += more.nn;
+		mean.se += more.se;
+		mean.ne += more.ne;
 	}
 	/* Stay within the range of one column's sums. */
 	while (mean.nn > (s64)DPE_FIT_READS * DPE_FIT_ROWS * DPE_FIT_ROWS)
-		mean = (struct dpe_moments){ mean.ss / 2, mean.sn / 2,
-					     mean.nn / 2, mean.se / 2,
-					     mean.ne / 2 };
+		mean = (struct moments){ mean.ss / 2, mean.sn / 2, mean.nn / 2,
+					 mean.se / 2, mean.ne / 2 };
 	if (!mean.nn)
 		return false;
 
@@ -216,21 +214,21 @@ static bool fit_tile(struct dpe_fit *fit, struct line *tile, s64 gate)
 	return true;
 }
 
-static void fit_columns(struct dpe_fit *fit, struct line tile, s64 gate)
+static void fit_columns(struct dpe_fit *fit, struct line tile, s32 gate)
 {
 	take_moments(fit, DPE_FIT_SPARE_READS, fit->read_count, gate);
 	for (u32 col = 0; col < fit->cols; col++) {
 		const struct line line = { fit->gains[col], fit->offsets[col] };
-		const struct dpe_moments *moments = &fit->moments[col];
+		const struct moments moments = moments_of(fit, col);
 		s64 gain, offset, usual;
 
-		if (!moments->nn)
+		if (!moments.nn)
 			continue;
-		gain = best_gain(moments, line.gain, tile.gain);
+		gain = best_gain(&moments, line.gain, tile.gain);
 		gain = clamp_t(s64, gain, tile.gain / REACH, tile.gain * REACH);
 		/* Wires take from the offset as they do from the gain. */
 		usual = div64_s64(tile.offset * gain, tile.gain);
-		offset = best_offset(moments, line, gain);
+		offset = best_offset(&moments, line, gain);
 		offset = clamp_t(s64, offset, usual - gain / 4,
 				 usual + gain / 4);
 		fit->gains[col] = gain;
@@ -240,32 +238,27 @@ static void fit_columns(struct dpe_fit *fit, struct line tile, s64 gate)
 
 /*
  * Summed over its columns, a read is linear in the row gains. Set the weight of
- * each of its rows and its error, both scaled down to suit 64 bits.
+ * each of its rows and its error, both scaled down to suit 32 bits.
  * Return: by how many bits.
  */
-static u32 sum_reads(struct dpe_fit *fit, s64 gate)
+static u32 sum_reads(struct dpe_fit *fit, s32 gate)
 {
-	u32 heaviest = 0, shift;
+	u32 count = fit->read_count - DPE_FIT_SPARE_READS, heaviest = 0, shift;
 
-	for (u32 i = DPE_FIT_SPARE_READS; i < fit->read_count; i++) {
-		const struct view view = view_of(fit, i);
-		s64 total = 0, errors = 0, error;
+	for (u32 i = 0, read = DPE_FIT_SPARE_READS; i < count; i++, read++) {
+		const struct dpe_fit_errors errors = compare(fit, read, gate);
 
-		for (u32 col = 0; col < fit->cols; col++) {
-			if (!error_of(fit, &view, col, gate, &error))
-				continue;
-			total += predict(fit, &view, col);
-			errors += error;
-		}
-		fit->weights[i] = div64_s64(max(total, 0LL) >> ERROR_BITS,
-					    view.driven);
-		fit->errors[i] = errors * view.gain >> DPE_FIT_BITS;
+		fit->weights[i] = div64_s64(max(errors.predicted, 0LL) >>
+						    ERROR_BITS,
+					    dpe_fit_driven(fit, read));
+		fit->wide_errors[i] = errors.sum * mean_gain(fit, read) >>
+				      DPE_FIT_BITS;
 		heaviest |= fit->weights[i];
 	}
 	shift = max(fls(heaviest), WEIGHT_BITS) - WEIGHT_BITS;
-	for (u32 i = DPE_FIT_SPARE_READS; i < fit->read_count; i++) {
+	for (u32 i = 0; i < count; i++) {
 		fit->weights[i] >>= shift;
-		fit->errors[i] = clamp_t(s64, fit->errors[i] >> shift,
+		fit->errors[i] = clamp_t(s64, fit->wide_errors[i] >> shift,
 					 -MAX_READ_ERROR, MAX_READ_ERROR);
 	}
 	return shift;
@@ -286,21 +279,20 @@ struct common {
 	s64 pull;
 };
 
+static s64 project(const struct dpe_fit *fit, u32 row, const s32 *values)
+{
+	return fit->loops->fit_project(fit->equations[row].weights, values,
+				       DPE_FIT_LINE);
+}
+
 /* Gauss-Seidel: give one row the gain that best explains the reads that drove it. */
 static void fit_row(struct dpe_fit *fit, u32 row, struct common *common)
 {
-	const struct dpe_fit_row *drivers = &fit->drivers[row];
-	s64 ww = 0, we = 0, wt = 0, gain;
+	const struct dpe_fit_row *equation = &fit->equations[row];
+	s64 ww = equation->ww, wt = equation->wt, we, gain;
 	s32 old = fit->row_gains[row];
 
-	for (u32 i = 0; i < drivers->count; i++) {
-		u32 read = drivers->reads[i];
-		s64 weight = fit->weights[read];
-
-		ww += weight * weight;
-		wt += weight * weight * fit->reads[read].driven;
-		we += weight * fit->errors[read];
-	}
+	we = project(fit, row, fit->errors);
 	ww -= wt * div64_s64(wt * ONE, common->tt) >> DPE_FIT_BITS;
 	we -= wt * div64_s64(common->te * (1 << TO_ERROR), common->tt) >>
 	      TO_ERROR;
@@ -311,16 +303,28 @@ static void fit_row(struct dpe_fit *fit, u32 row, struct common *common)
 
 	fit->row_gains[row] = gain;
 	common->te -= wt * (gain - old) >> TO_ERROR;
-	for (u32 i = 0; i < drivers->count; i++) {
-		u32 read = drivers->reads[i];
-
-		fit->errors[read] -= (fit->weights[read] * (gain - old) +
-				      (1 << (TO_ERROR - 1))) >>
-				     TO_ERROR;
-	}
+	if (gain != old)
+		fit->loops->fit_correct(equation->weights, fit->errors,
+					DPE_FIT_LINE, gain - old);
 }
 
-static void fit_rows(struct dpe_fit *fit, s64 gate)
+/* Enter read number @i of those that are not spare. */
+static void add_read(struct dpe_fit *fit, u32 i, struct common *common)
+{
+	const u64 *input = fit->inputs[DPE_FIT_SPARE_READS + i];
+	s32 weight = fit->weights[i];
+	s64 total = weight * dpe_fit_driven(fit, DPE_FIT_SPARE_READS + i);
+
+	fit->totals[i] = total;
+	common->tt += total * total;
+	common->te += total * fit->errors[i];
+	for (u32 word = 0; word < DPE_FIT_WORDS; word++)
+		for (u64 bits = input[word]; bits; bits &= bits - 1)
+			fit->equations[64 * word + __ffs64(bits)].weights[i] =
+				weight;
+}
+
+static void fit_rows(struct dpe_fit *fit, s32 gate)
 {
 	u32 shift = sum_reads(fit, gate);
 	struct common common = {
@@ -328,29 +332,21 @@ static void fit_rows(struct dpe_fit *fit, s64 gate)
 		.pull = 1 + ((u64)ROW_PULL * fit->cols >> 2 * shift),
 	};
 
-	for (u32 i = DPE_FIT_SPARE_READS; i < fit->read_count; i++) {
-		s64 total = fit->weights[i] * fit->reads[i].driven;
-
-		common.tt += total * total;
-		common.te += total * fit->errors[i];
+	for (u32 i = 0; i < fit->read_count - DPE_FIT_SPARE_READS; i++)
+		add_read(fit, i, &common);
+	dpe_sums_begin(fit->loops);
+	for (u32 row = 0; row < fit->rows; row++) {
+		fit->equations[row].ww = project(fit, row, fit->weights);
+		fit->equations[row].wt = project(fit, row, fit->totals);
 	}
-	for (u32 sweep = 0; sweep < ROW_SWEEPS; sweep++)
+	dpe_sums_end(fit->loops);
+	for (u32 sweep = 0; sweep < ROW_SWEEPS; sweep++) {
+		dpe_sums_begin(fit->loops);
 		for (u32 row = 0; row < fit->rows; row++)
 			fit_row(fit, row, &common);
-}
-
-static void list_drivers(struct dpe_fit *fit)
-{
-	for (u32 row = 0; row < fit->rows; row++)
-		fit->drivers[row].count = 0;
-	for (u32 i = DPE_FIT_SPARE_READS; i < fit->read_count; i++) {
-		for (u32 j = 0; j < fit->reads[i].driven; j++) {
-			struct dpe_fit_row *row =
-				&fit->drivers[fit->reads[i].rows[j]];
-
-			row->reads[row->count++] = i;
-		}
+		dpe_sums_end(fit->loops);
 	}
+	weigh_reads(fit);
 }
 
 /* Return: whether the tile needs a line other than @ideal, which *@tile gets. */
@@ -377,7 +373,6 @@ static void refine(struct dpe_fit *fit, struct line tile)
 	s64 gate = find_gate(fit);
 	u64 coarse = measure(fit, gate).square;
 
-	list_drivers(fit);
 	for (u32 round = 0; round < ROUNDS; round++) {
 		s64 narrower = round ? find_gate(fit) : gate;
 

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
-/* Bringing a block into its tile, and finding out how it fares there. */
-#include "calibration.h"
+/* Watching how a block fares in its tile. */
 #include "defects.h"
 #include "health.h"
-#include "pool.h"
-#include "survey.h"
-#include "turn.h"
 
 /* Less noise than this, an eighth of a digit, costs no reads. */
 #define HARMLESS_NOISE ((1U << DPE_NOISE_BITS) / 64)
@@ -28,101 +24,17 @@ static int read_heavy(const struct dpe_task *task,
 	return err;
 }
 
-struct fitting {
-	struct dpe_fit *fit;
-	const struct dpe_eng_block *block;
-};
-
-static int solve(void *data)
+/* Keep a read of a calibrated block, to tell drift by. */
+int dpe_block_take_witness(const struct dpe_task *task,
+			   struct dpe_eng_block *block)
 {
-	const struct fitting *fitting = data;
-	int err = dpe_survey_expect(fitting->fit, fitting->block);
+	int err = read_heavy(task, block);
 
-	if (!err)
-		dpe_fit_solve(fitting->fit);
-	return err;
-}
-
-static int refit(const struct dpe_task *task, struct dpe_fit *fit,
-		 struct dpe_eng_block *block)
-{
-	struct fitting fitting = { fit, block };
-	int err = dpe_aside(task->engine, true, solve, &fitting);
-
-	if (!err)
-		dpe_calibration_set(block, fit);
-	return err;
-}
-
-/*
- * Defects can be told only through a calibration, and spoil one that does not know
- * of them. A map must have been made through the calibration that stays.
- */
-static int fit_and_read_back(const struct dpe_task *task, struct dpe_fit *fit,
-			     struct dpe_eng_block *block)
-{
-	u32 known = block->defects.count;
-	int err = refit(task, fit, block) ?: dpe_defects_learn(task, block);
-
-	if (err || block->defects.count == known)
-		return err;
-	return refit(task, fit, block) ?: dpe_defects_learn(task, block);
-}
-
-/* Find out what the tile holds: its calibration, and if asked its defects. */
-int dpe_block_measure(const struct dpe_task *task, struct dpe_eng_block *block,
-		      bool read_back)
-{
-	struct dpe_fit *fit;
-	int err;
-
-	/* A coarse ADC cannot see a single cell. */
-	read_back = read_back && !block->spacing->coarse;
-	if (!block->spacing->calibrated)
-		return read_back ? dpe_defects_learn(task, block) : 0;
-
-	err = dpe_survey_read(task, block, &fit);
-	if (!err)
-		err = read_back ? fit_and_read_back(task, fit, block) :
-				  refit(task, fit, block);
-	dpe_survey_free(fit);
-	err = err ?: read_heavy(task, block);
 	if (!err)
 		memcpy(block->calibration.witness,
 		       task->engine->slots[0].samples,
 		       block->strip->length * sizeof(u16));
 	return err;
-}
-
-/* Program the block's tile. It stays stale unless every step succeeds. */
-int dpe_block_install(const struct dpe_task *task, struct dpe_eng_block *block,
-		      bool read_back)
-{
-	struct dpe_engine *engine = task->engine;
-	u32 skipped = block->skip_count;
-	int err = 0;
-
-	block->stale = true;
-	if (read_back) {
-		err = dpe_tile_probe(task, block->tile);
-		if (err)
-			return err;
-		dpe_block_choose_skips(block, engine->slots[0].samples,
-				       engine->geo.cols);
-		if (block->skip_count > skipped)
-			dpe_tell(task, DPE_EVENT_SHORTS, block->tile,
-				 engine->tiles[block->tile].shorts);
-	}
-	/* The fit must not take another write's defects for this one's. */
-	if (block->spacing->calibrated)
-		dpe_defects_free(&block->defects);
-	err = dpe_block_program(task, block) ?:
-		      dpe_block_measure(task, block, read_back);
-	if (err)
-		return err;
-	block->calibration.fresh_noise = block->calibration.noise;
-	block->stale = false;
-	return 0;
 }
 
 /* Drift too slight to show in one cell shows as low sums across the tile. */
@@ -138,7 +50,7 @@ static bool has_sunk(const struct dpe_eng_block *block, const u64 *input,
 		u32 sum = 0;
 
 		for (u32 row = 0; row < rows; row++)
-			sum += block->cells[row * length + col];
+			sum += dpe_cell(dpe_cells_row(&block->cells, row), col);
 		lit += sum > 0;
 		low += (read[col] < sum) - (read[col] > sum);
 	}

@@ -10,8 +10,6 @@
 #include "survey.h"
 #include "turn.h"
 
-typedef u64 __attribute__((may_alias)) dpe_word;
-
 void dpe_survey_free(struct dpe_fit *fit)
 {
 	if (!fit)
@@ -32,13 +30,15 @@ static u32 sample_factor(const struct dpe_spacing *spacing)
 		       1;
 }
 
-static struct dpe_fit *make_fit(const struct dpe_eng_block *block)
+static struct dpe_fit *make_fit(const struct dpe_engine *engine,
+				const struct dpe_eng_block *block)
 {
 	const struct dpe_spacing *spacing = block->spacing;
 	struct dpe_fit *fit = dpe_calloc(1, sizeof(*fit));
 
 	if (!fit)
 		return NULL;
+	fit->loops = engine->sums;
 	fit->ideal_gain =
 		div_u64((u64)dpe_digit_size(spacing) * sample_factor(spacing)
 				<< DPE_FIT_BITS,
@@ -53,9 +53,10 @@ static struct dpe_fit *make_fit(const struct dpe_eng_block *block)
 
 	fit->samples = dpe_calloc(fit->read_count, fit->stride * sizeof(u16));
 	fit->sums = dpe_calloc(fit->read_count, fit->stride * sizeof(u16));
-	fit->gains = dpe_calloc(fit->cols, sizeof(*fit->gains));
-	fit->offsets = dpe_calloc(fit->cols, sizeof(*fit->offsets));
-	fit->moments = dpe_calloc(fit->cols, sizeof(*fit->moments));
+	fit->gains = dpe_calloc(fit->stride, sizeof(*fit->gains));
+	fit->offsets = dpe_calloc(fit->stride, sizeof(*fit->offsets));
+	fit->moments = dpe_calloc(fit->stride / DPE_FIT_PANEL,
+				  sizeof(*fit->moments));
 	if (fit->samples && fit->sums && fit->gains && fit->offsets &&
 	    fit->moments)
 		return fit;
@@ -67,22 +68,37 @@ static struct dpe_fit *make_fit(const struct dpe_eng_block *block)
 static void choose_rows(struct dpe_fit *fit, u32 max_rows)
 {
 	u32 most = min(DIV_ROUND_UP(3 * fit->rows, 4), max_rows);
+	u8 in_order[DPE_FIT_ROWS], rows[DPE_FIT_ROWS];
+	u32 count = fit->rows;
 	u64 state = 0;
 
+	for (u32 row = 0; row < DPE_FIT_ROWS; row++)
+		in_order[row] = row;
 	for (u32 i = 0; i < fit->read_count; i++) {
-		struct dpe_fit_read *read = &fit->reads[i];
+		u32 driven = 1 + dpe_random_below(&state, most);
 
-		read->driven = 1 + dpe_random_below(&state, most);
-		for (u32 row = 0; row < fit->rows; row++)
-			read->rows[row] = row;
-		for (u32 j = 0; j < read->driven; j++) {
-			u32 pick = j + dpe_random_below(&state, fit->rows - j);
-			u8 row = read->rows[pick];
+		memcpy(rows, in_order, sizeof(rows));
+		for (u32 j = 0; j < driven; j++) {
+			u32 pick = j + dpe_random_below(&state, count - j);
+			u32 row = rows[pick];
 
-			read->rows[pick] = read->rows[j];
-			read->rows[j] = row;
+			rows[pick] = rows[j];
+			fit->inputs[i][row / 64] |= 1ULL << row % 64;
 		}
 	}
+}
+
+/* Set the zeroed @words of @input for read @index. */
+static void set_input(const struct dpe_fit *fit, u32 index, u32 words,
+		      u64 *input)
+{
+	if (fit->row_stride == 1) {
+		memcpy(input, fit->inputs[index], words * sizeof(*input));
+		return;
+	}
+	for (u32 i = 0, row = 0; i < fit->rows; i++, row += fit->row_stride)
+		input[row / 64] |= (fit->inputs[index][i / 64] >> i % 64 & 1)
+				   << row % 64;
 }
 
 static int read_some(const struct dpe_task *task,
@@ -98,27 +114,27 @@ static int read_some(const struct dpe_task *task,
 	int err;
 
 	memset(input, 0, (size_t)count * words * sizeof(*input));
-	for (u32 i = first; i < first + count; i++, input += words) {
-		for (u32 j = 0; j < fit->reads[i].driven; j++) {
-			u32 row = fit->reads[i].rows[j] * fit->row_stride;
-
-			input[row / 64] |= 1ULL << row % 64;
-		}
-	}
+	for (u32 i = first; i < first + count; i++, input += words)
+		set_input(fit, i, words, input);
 	err = dpe_read_tile(task, &cmd);
 	for (u32 i = first; !err && i < first + count; i++) {
+		u16 *samples = fit->samples + (size_t)i * fit->stride;
+
 		dpe_block_gather(block, read);
 		for (u32 col = 0; factor > 1 && col < fit->cols; col++)
 			read[col] = min(read[col] * factor, fit->clipped);
-		memcpy(fit->samples + (size_t)i * fit->stride, read,
-		       fit->cols * sizeof(*read));
+		memcpy(samples, read, fit->cols * sizeof(*read));
+		memset(samples + fit->cols, 0xff,
+		       (fit->stride - fit->cols) * sizeof(*read));
 		read += DPE_HW_STRIDE(cmd.cols);
 	}
 	return err;
 }
 
 struct survey {
+	const struct dpe_engine *engine;
 	const struct dpe_eng_block *block;
+	const struct dpe_fit *earlier;
 	struct dpe_fit *fit;
 };
 
@@ -126,18 +142,28 @@ static int plan(void *data)
 {
 	struct survey *survey = data;
 
-	survey->fit = make_fit(survey->block);
+	survey->fit = make_fit(survey->engine, survey->block);
 	if (!survey->fit)
 		return -ENOMEM;
-	choose_rows(survey->fit, survey->block->spacing->test_rows);
+	if (survey->earlier && survey->earlier->rows == survey->fit->rows)
+		memcpy(survey->fit->inputs, survey->earlier->inputs,
+		       sizeof(survey->fit->inputs));
+	else
+		choose_rows(survey->fit, survey->block->spacing->test_rows);
 	return 0;
 }
 
-/* Take the samples. *@out needs freeing even if this fails. */
+/*
+ * Take the samples. *@out needs freeing even if this fails. @earlier is NULL, or the
+ * survey of another block of the matrix.
+ */
 int dpe_survey_read(const struct dpe_task *task,
-		    const struct dpe_eng_block *block, struct dpe_fit **out)
+		    const struct dpe_eng_block *block,
+		    const struct dpe_fit *earlier, struct dpe_fit **out)
 {
-	struct survey survey = { .block = block };
+	struct survey survey = { .engine = task->engine,
+				 .block = block,
+				 .earlier = earlier };
 	int err = dpe_aside(task->engine, true, plan, &survey);
 	struct dpe_fit *fit = survey.fit;
 	u32 most = task->engine->slot_reads;
@@ -163,36 +189,41 @@ static void add_defects(const struct dpe_eng_block *block, u32 row, u16 *digits)
 	}
 }
 
+static void expect_read(struct dpe_fit *fit, const u16 *digits, size_t index)
+{
+	u8 rows[DPE_FIT_ROWS];
+	u32 count = 0;
+
+	for (u32 word = 0; word < DPE_FIT_WORDS; word++)
+		for (u64 bits = fit->inputs[index][word]; bits;
+		     bits &= bits - 1)
+			rows[count++] = 64 * word + __ffs64(bits);
+	dpe_sums_begin(fit->loops);
+	fit->loops->fit_expect(digits, fit->stride, rows, count,
+			       fit->sums + index * fit->stride);
+	dpe_sums_end(fit->loops);
+}
+
 /* Set the digit sums of the reads, with the defects that are known by now. */
 int dpe_survey_expect(struct dpe_fit *fit, const struct dpe_eng_block *block)
 {
-	size_t size = fit->stride * sizeof(u16), words = size / sizeof(u64);
-	u16 *digits = dpe_calloc(fit->rows, size);
+	u16 *digits = dpe_calloc(fit->rows, fit->stride * sizeof(u16));
 
 	if (!digits)
 		return -ENOMEM;
 	for (u32 i = 0; i < fit->rows; i++) {
 		u16 *to = digits + (size_t)i * fit->stride;
 		u32 row = i * fit->row_stride;
+		struct dpe_cell_row cells = dpe_cells_row(&block->cells, row);
 
-		for (u32 col = 0; col < fit->cols; col++)
-			to[col] = block->cells[row * fit->cols + col];
+		for (size_t col = 0; col < fit->cols; col++)
+			to[col] = dpe_cell(cells, col);
 		if (block->defects.count)
 			add_defects(block, row, to);
 	}
 
-	/* No sum leaves its 16 bits, so four columns are added at a time. */
-	memset(fit->sums, 0, fit->read_count * size);
 	for (u32 i = 0; i < fit->read_count; i++) {
-		dpe_word *sums = (dpe_word *)fit->sums + i * words;
-
-		for (u32 j = 0; j < fit->reads[i].driven; j++) {
-			const dpe_word *row = (dpe_word *)digits +
-					      fit->reads[i].rows[j] * words;
-
-			for (size_t word = 0; word < words; word++)
-				sums[word] += row[word];
-		}
+		expect_read(fit, digits, i);
 		dpe_relax();
 	}
 	dpe_free(digits);

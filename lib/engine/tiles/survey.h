@@ -7,7 +7,8 @@
 #include "fit.h"
 
 int dpe_survey_read(const struct dpe_task *task,
-		    const struct dpe_eng_block *block, struct dpe_fit **out);
+		    const struct dpe_eng_block *block,
+		    const struct dpe_fit *earlier, struct dpe_fit **out);
 int dpe_survey_expect(struct dpe_fit *fit, const struct dpe_eng_block *block);
 void dpe_survey_free(struct dpe_fit *fit);
 

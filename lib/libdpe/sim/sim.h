@@ -5,14 +5,31 @@
 
 #include <pthread.h>
 
-#include "read_threads.h"
+#include "crew.h"
+#include "crossbar/crossbar.h"
 
-/* An engine with a crossbar for its hardware. */
+/**
+ * struct dpe_sim_reads - the reads of one slot
+ * @machine: whose slot it is
+ * @jobs: its commands, all reserved
+ * @job_count: entries of @jobs that the crew does not have
+ * @count: reads in all of them
+ */
+struct dpe_sim_reads {
+	struct dpe_sim_machine *machine;
+	struct dpe_xbar_reads jobs[DPE_SLOT_CMDS];
+	u32 job_count;
+	u32 count;
+};
+
+/* An engine with a crossbar for its hardware. Thread 0 needs no @scratch. */
 struct dpe_sim_machine {
 	struct dpe_xbar *xbar;
 	struct dpe_engine *engine;
 	struct dpe_slot_buffers slots[DPE_SLOTS];
+	struct dpe_sim_reads reads[DPE_SLOTS];
 	struct dpe_sim_crew crew;
+	struct dpe_xbar_scratch *scratch[DPE_MAX_THREADS];
 };
 
 /**

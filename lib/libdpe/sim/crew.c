@@ -1,30 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0-only OR MIT
 /*
- * Helpers play the device: they make one slot's reads while the caller decodes
- * the other's, and the caller joins them when it has to wait. The engine stays on
- * one thread, and a read's samples are settled when it is reserved, so the number
- * of threads changes no result.
+ * Helpers take parts of any order as soon as it is started, and the caller joins them
+ * when it has to wait. No part depends on another, or on the thread that takes it.
  */
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
 #include <time.h>
 
+#include "crew.h"
 #include "libdpe/fork.h"
-#include "read_threads.h"
 
-/* The reads that a thread takes at a time: some microseconds. */
-#define PIECE 128
-/* A smaller order wakes nobody, as it would be done by the time they came. */
-#define WORTH_WAKING (4 * PIECE)
-/* The pieces of a full slot. More helpers would only wait for the engine. */
-#define MAX_HELPERS 8
 /* Waking a thread takes longer than a slot, so a helper stays up this long. */
 #define LINGER_NS 300000
 
 struct helper {
 	struct dpe_sim_crew *crew;
-	struct dpe_xbar_scratch *scratch;
+	u32 number;
 	pthread_t thread;
 };
 
@@ -45,17 +37,13 @@ struct dpe_sim_helpers {
 	atomic_uint asleep;
 	bool quit;
 	u32 count;
-	struct helper each[MAX_HELPERS];
+	struct helper each[DPE_MAX_THREADS - 1];
 };
 
-/* Make a piece of a slot's reads. Return: false if all have been taken. */
-static bool make_piece(struct dpe_sim_crew *crew, u32 slot,
-		       struct dpe_xbar_scratch *scratch)
+/* Do a part of an order. Return: false if all have been taken. */
+static bool do_part(struct dpe_sim_order *order, u32 thread)
 {
-	struct dpe_sim_order *order = &crew->orders[slot];
-	const struct dpe_xbar_reads *job = order->jobs;
 	unsigned int left = order->unclaimed;
-	u32 skip, count;
 
 	do {
 		if (!left)
@@ -63,24 +51,25 @@ static bool make_piece(struct dpe_sim_crew *crew, u32 slot,
 	} while (!atomic_compare_exchange_weak(&order->unclaimed, &left,
 					       left - 1));
 
-	skip = (DIV_ROUND_UP(order->reads, PIECE) - left) * PIECE;
-	count = min_t(u32, order->reads - skip, PIECE);
-	for (; skip >= job->count; job++)
-		skip -= job->count;
-	for (; count; job++, skip = 0) {
-		u32 some = min(count, job->count - skip);
-
-		dpe_xbar_make(crew->xbar, *job, skip, some, scratch);
-		count -= some;
-	}
+	order->work(order->data, order->count - left, thread);
 	order->unfinished--;
 	return true;
 }
 
+/* The same for the first order from @index on that has a part left. */
+static bool do_any_part(struct dpe_sim_crew *crew, u32 index, u32 thread)
+{
+	for (u32 i = 0; i < DPE_SIM_ORDERS; i++)
+		if (do_part(&crew->orders[(index + i) % DPE_SIM_ORDERS],
+			    thread))
+			return true;
+	return false;
+}
+
 static bool has_work(const struct dpe_sim_crew *crew)
 {
-	for (u32 slot = 0; slot < DPE_SLOTS; slot++)
-		if (crew->orders[slot].unclaimed)
+	for (u32 i = 0; i < DPE_SIM_ORDERS; i++)
+		if (crew->orders[i].unclaimed)
 			return true;
 	return false;
 }
@@ -118,8 +107,8 @@ static void *help(void *arg)
 	const struct helper *self = arg;
 
 	while (await_work(self->crew))
-		for (u32 slot = 0; slot < DPE_SLOTS; slot++)
-			while (make_piece(self->crew, slot, self->scratch))
+		for (u32 i = 0; i < DPE_SIM_ORDERS; i++)
+			while (do_part(&self->crew->orders[i], self->number))
 				;
 	return NULL;
 }
@@ -139,8 +128,6 @@ static void dismiss(struct dpe_sim_crew *crew)
 		pthread_cond_destroy(&helpers->wake);
 		pthread_mutex_destroy(&helpers->lock);
 	}
-	for (u32 i = 0; i < helpers->count; i++)
-		free(helpers->each[i].scratch);
 	free(helpers);
 	crew->helpers = NULL;
 }
@@ -161,24 +148,19 @@ static void hire(struct dpe_sim_crew *crew)
 	/* The application's signals are for its own threads. */
 	sigfillset(&all);
 	pthread_sigmask(SIG_SETMASK, &all, &old);
-	for (; helpers->count < min_t(u32, crew->threads - 1, MAX_HELPERS);
-	     helpers->count++) {
+	for (; helpers->count < crew->threads - 1; helpers->count++) {
 		struct helper *new = &helpers->each[helpers->count];
 
 		new->crew = crew;
-		new->scratch = dpe_xbar_scratch_create();
-		if (!new->scratch ||
-		    pthread_create(&new->thread, NULL, help, new)) {
-			free(new->scratch);
+		new->number = helpers->count + 1;
+		if (pthread_create(&new->thread, NULL, help, new))
 			break;
-		}
 		pthread_setname_np(new->thread, "dpe-sim");
 	}
 	pthread_sigmask(SIG_SETMASK, &old, NULL);
 }
 
-void dpe_sim_crew_init(struct dpe_sim_crew *crew, const struct dpe_xbar *xbar,
-		       u32 threads)
+void dpe_sim_crew_init(struct dpe_sim_crew *crew, u32 threads)
 {
 	cpu_set_t cores;
 
@@ -187,8 +169,7 @@ void dpe_sim_crew_init(struct dpe_sim_crew *crew, const struct dpe_xbar *xbar,
 		threads = sched_getaffinity(0, sizeof(cores), &cores) ?
 				  CPU_SETSIZE :
 				  CPU_COUNT(&cores);
-	crew->xbar = xbar;
-	crew->threads = threads;
+	crew->threads = min_t(u32, threads, DPE_MAX_THREADS);
 }
 
 void dpe_sim_crew_free(struct dpe_sim_crew *crew)
@@ -210,34 +191,24 @@ static void call_helpers(struct dpe_sim_crew *crew)
 	}
 }
 
-static bool is_shared(const struct dpe_sim_crew *crew, u32 slot)
+void dpe_sim_crew_start(struct dpe_sim_crew *crew, u32 index,
+			void (*work)(void *data, u32 part, u32 thread),
+			void *data, u32 count)
 {
-	return crew->threads > 1 && crew->orders[slot].reads >= WORTH_WAKING;
+	struct dpe_sim_order *order = &crew->orders[index];
+
+	order->work = work;
+	order->data = data;
+	order->count = count;
+	order->unfinished = count;
+	order->unclaimed = count;
+	if (crew->threads > 1)
+		call_helpers(crew);
 }
 
-void dpe_sim_crew_start(struct dpe_sim_crew *crew, u32 slot)
+void dpe_sim_crew_finish(struct dpe_sim_crew *crew, u32 index)
 {
-	struct dpe_sim_order *order = &crew->orders[slot];
-
-	if (!is_shared(crew, slot))
-		return;
-	order->unfinished = DIV_ROUND_UP(order->reads, PIECE);
-	order->unclaimed = order->unfinished;
-	call_helpers(crew);
-}
-
-void dpe_sim_crew_finish(struct dpe_sim_crew *crew, u32 slot)
-{
-	struct dpe_sim_order *order = &crew->orders[slot];
-
-	/* Reading only now leaves the samples in the cache for the engine. */
-	for (u32 i = 0; !is_shared(crew, slot) && i < order->job_count; i++)
-		dpe_xbar_make(crew->xbar, order->jobs[i], 0,
-			      order->jobs[i].count, NULL);
-	while (order->unfinished)
-		if (!make_piece(crew, slot, NULL) &&
-		    !make_piece(crew, (slot + 1) % DPE_SLOTS, NULL))
+	while (crew->orders[index].unfinished)
+		if (!do_any_part(crew, index, 0))
 			sched_yield();
-	order->job_count = 0;
-	order->reads = 0;
 }
