@@ -8,6 +8,12 @@
 /* 612 for Linux 6.12. */
 #define DPE_LINUX (LINUX_VERSION_MAJOR * 100 + LINUX_VERSION_PATCHLEVEL)
 
+#if DPE_LINUX >= 618
+#define DPE_WQ_PERCPU WQ_PERCPU
+#else
+#define DPE_WQ_PERCPU 0
+#endif
+
 #if DPE_LINUX >= 608
 #include <linux/io_uring/cmd.h>
 #else

@@ -5,6 +5,7 @@
 #include <linux/random.h>
 #include <linux/sizes.h>
 
+#include "compat.h"
 #include "driver.h"
 
 #define DPE_MAX_DEVICES 256
@@ -46,6 +47,8 @@ static void dpe_device_release(struct device *dev)
 		dpe_engine_destroy(dpe->engine);
 	if (dpe->workers)
 		destroy_workqueue(dpe->workers);
+	if (dpe->local_workers)
+		destroy_workqueue(dpe->local_workers);
 	dpe_accounts_free(dpe);
 	xa_destroy(&dpe->matrices);
 	kfree(dpe->config);
@@ -153,7 +156,10 @@ int dpe_device_register(struct dpe_device *dpe)
 	get_random_bytes(&dpe->blur_key, sizeof(dpe->blur_key));
 	dpe->workers = alloc_workqueue("dpe-%s", WQ_UNBOUND, WQ_MAX_ACTIVE,
 				       pci_name(dpe->pdev));
-	if (!dpe->workers)
+	dpe->local_workers = alloc_workqueue("dpe-%s-local",
+					     DPE_WQ_PERCPU | WQ_CPU_INTENSIVE,
+					     0, pci_name(dpe->pdev));
+	if (!dpe->workers || !dpe->local_workers)
 		return -ENOMEM;
 	err = dpe_device_create_engine(dpe);
 	if (err)

@@ -75,6 +75,7 @@ struct dpe_account {
  * @recovery_ms: longest wait for the PCI core to finish a reset or an error recovery
  * @released: woken when @holds changes, and by kills
  * @workers: runs the turns of system calls
+ * @local_workers: runs some of them on the CPU that made the call
  * @turns: the callers that want @engine_lock; only holds go ahead of them
  * @longest_wait: the most work that others did while one caller waited for a turn
  * @watched_uid: the only user whose waits count for that, or U32_MAX for all
@@ -92,6 +93,8 @@ struct dpe_account {
  * @names_lock: guards @named and each matrix's name and sharing
  * @named: the named matrices, oldest first
  * @accounts_lock: guards parts of each account, and what each matrix is charged
+ * @last_account: that of the last call to get a worker; under that lock
+ * @shared_until: the jiffies up to which the device counts as shared; likewise
  * @accounts: every account that has used the device, by uid
  * @max_user_memory: limit on the bytes of one account's matrices
  * @max_user_tiles: limit on their tiles
@@ -116,6 +119,7 @@ struct dpe_device {
 	wait_queue_head_t released;
 
 	struct workqueue_struct *workers;
+	struct workqueue_struct *local_workers;
 	struct dpe_turns turns;
 	u32 longest_wait;
 	u32 watched_uid;
@@ -137,6 +141,8 @@ struct dpe_device {
 	struct list_head named;
 
 	spinlock_t accounts_lock;
+	const struct dpe_account *last_account;
+	u64 shared_until;
 	struct xarray accounts;
 	unsigned long max_user_memory;
 	u32 max_user_tiles;
@@ -214,6 +220,7 @@ struct dpe_usage {
  * @dpe: the device
  * @matrix: the matrix that it works on, or NULL
  * @account: whose turns it takes; by default that of the calling thread
+ * @brief: its step takes so few reads that waking another CPU would show
  * @background: it is a work item of the driver's, which no signal ends
  * @usage: where its work is counted, or NULL
  * @patience: what ends its wait for a step's first turn
@@ -231,6 +238,7 @@ struct dpe_caller {
 	struct dpe_device *dpe;
 	struct dpe_matrix *matrix;
 	struct dpe_account *account;
+	bool brief;
 	bool background;
 	struct dpe_usage *usage;
 	enum dpe_patience patience;

@@ -7,6 +7,9 @@
 
 #include "file.h"
 
+/* A run is brief with up to so many vectors times blocks: about a slot of reads. */
+#define DPE_BRIEF_PRODUCTS 128
+
 /* A DPE_RUN whose current step has @count vectors, from number @first. */
 struct dpe_run_progress {
 	struct dpe_run *args;
@@ -117,6 +120,8 @@ int dpe_ioctl_run(struct dpe_call *call)
 	err = dpe_eng_job_create(call->matrix->eng, batch.args, &batch.job);
 	if (err)
 		return err;
+	call->caller.brief = batch.args->count * call->matrix->blocks <=
+			     DPE_BRIEF_PRODUCTS;
 
 	err = dpe_batch_run(&call->caller, &batch);
 	dpe_eng_job_destroy(batch.job);

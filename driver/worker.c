@@ -15,6 +15,9 @@
 /* Workers for one account, whose further calls wait without one. */
 #define DPE_ACCOUNT_WORKERS 16
 
+/* How long a device counts as shared once two accounts have used it. */
+#define DPE_SHARED_JIFFIES (60 * HZ)
+
 /**
  * struct dpe_order - a call on its way through a worker
  * @caller: the call
@@ -41,6 +44,24 @@ struct dpe_order {
 	struct completion to_worker;
 };
 
+/*
+ * Waking another CPU and being woken by it would add half to a brief call. But the
+ * caller's own CPU may be full of its other threads, and a worker that is bound there
+ * cannot leave. So it is used only while nobody else is likely to wait.
+ */
+static struct workqueue_struct *dpe_choose_workers(
+	const struct dpe_caller *caller)
+{
+	struct dpe_device *dpe = caller->dpe;
+	u64 now = get_jiffies_64();
+
+	if (dpe->last_account && dpe->last_account != caller->account)
+		dpe->shared_until = now + DPE_SHARED_JIFFIES;
+	dpe->last_account = caller->account;
+	return caller->brief && now > dpe->shared_until ? dpe->local_workers :
+							  dpe->workers;
+}
+
 static void dpe_orders_dispatch(struct dpe_device *dpe,
 				struct dpe_account *account)
 {
@@ -53,7 +74,7 @@ static void dpe_orders_dispatch(struct dpe_device *dpe,
 		return;
 	account->workers++;
 	list_del_init(&order->node);
-	queue_work(dpe->workers, &order->work);
+	queue_work(dpe_choose_workers(order->caller), &order->work);
 }
 
 static void dpe_order_work(struct work_struct *work)
