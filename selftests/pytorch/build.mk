@@ -9,7 +9,7 @@ check-torch: setup-check-torch ## test dpe.torch, on the host and in the guest
 		selftests/pytorch/debian-$(shell tools/setup/host)/test_*.py) \
 		--guest $(wildcard selftests/pytorch/*.bats) --kernels $(KERNEL)
 
-bench-torch: setup-torch ## measure a ResNet-20's speed, memory, accuracy and cost
+bench-torch: setup-torch ## measure a ResNet-20's memory, accuracy and cost
 	$(Q)$(MAKE) -j$$(nproc) lib
 	$(Q)PYTHONPATH=lib/python DPE_LIBRARY=$(abspath $(LIBDPE_SO)) OPENBLAS_NUM_THREADS=1 \
 		/usr/bin/python3 -B tools/bench/network.py $(PARTS)

@@ -22,7 +22,7 @@ $(BENCH)/timed/%.o: %.c $(B)/obj/%.o tools/bench/stretch.h
 	@mkdir -p $(@D)
 	$(Q)$(CC) $(DPE_CPPFLAGS) $(CFLAGS) $(DPE_CFLAGS) -include tools/bench/stretch.h -c -o $@ $<
 
-.PHONY: bench bench-auto bench-build bench-faults
+.PHONY: bench bench-auto bench-build bench-faults bench-models
 bench-build: $(BENCH_PROGRAMS)
 
 bench bench-auto bench-faults: export PATH := $(abspath $(B))/bin:$(PATH)
@@ -37,8 +37,16 @@ bench: setup-bench ## measure speed beside the peers; wants an idle machine
 	$(Q)$(BENCH)/readings
 	$(Q)$(BENCH)/stretch $(DEMO)
 	$(Q)tools/bench/cores $(DEMO)
-	$(Q)$(MAKE) bench-torch PARTS=speed
+	$(Q)$(MAKE) bench-models
 	$(Q)dpe-vm -- $(BENCH)/driver $(DEMO)
+
+# The folder of the last release, once selftests/released/prepare has built it.
+last_release = $$(ls -dv $(B)/released/*/ | tail -n 1)
+
+bench-models: setup-released ## measure time and memory for models, beside the last release
+	$(Q)$(MAKE) -j$$(nproc) lib
+	@selftests/released/prepare $(B)/released
+	$(Q)/usr/bin/python3 -B tools/bench/beside.py "$(last_release)" $(LIBDPE_SO) $(PARTS)
 
 bench-faults: setup-bench ## count the reads that realistic faults cost, through the driver
 	$(Q)$(MAKE) -j$$(nproc) prepare-vm all demo-data
@@ -63,7 +71,7 @@ bench-build: $(B)/bench/sharing
 bench-sharing: setup-vm ## measure waits and shares on a card with several users
 	$(Q)$(MAKE) -j$$(nproc) prepare-vm dpe-vm $(B)/bench/sharing
 	@selftests/released/prepare $(B)/released
-	$(Q)release=$$(ls -dv $(B)/released/*/ | tail -n 1) && \
+	$(Q)release=$(last_release) && \
 		old=$$("$$release/tools/vm/module" $(KERNEL)) && new=$$(tools/vm/module $(KERNEL)) && \
 		$(B)/bin/dpe-vm --device '' --device cell=pcm,wire-ohms=1 -- \
 			$(B)/bench/sharing "$$old" "$$new"

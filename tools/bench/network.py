@@ -6,13 +6,13 @@ import argparse
 import multiprocessing
 import os
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import mean
 
 import resnet20
 import torch
+from jobs import resident
 from torch import Tensor, nn
 
 import dpe.torch
@@ -21,35 +21,12 @@ CELLS = ["ideal", "sonos", "rram-cmo", "rram-milo", "rram-wan", "pcm"]
 SEEDS = [1, 2, 3]
 
 
-def speed() -> None:
-    """CPU time on one core, as the best of three turns for each."""
-    model, images, _ = resnet20.load()
-    nets = {"float": model,
-            "reference": dpe.torch.convert(model, mode="reference"),
-            **{spec: dpe.torch.convert(model, f"sim:threads=1,{spec}")
-               for spec in ("cell=ideal", "cell=pcm")}}
-    times: dict[str, list[float]] = {name: [] for name in nets}
-    for name, net in list(nets.items()) * 3:
-        start = time.process_time()
-        net(images)
-        times[name].append((time.process_time() - start) / len(images))
-    for name, seconds in times.items():
-        print(f"{name:14}{1e3 * min(seconds):7.2f} ms an image, "
-              f"{min(seconds) / min(times['float']):5.1f} times float")
-
-
-def _status(name: str) -> int:
-    lines = Path("/proc/self/status").read_text().splitlines()
-    return 1024 * next(int(line.split()[1]) for line in lines
-                       if line.startswith(name))
-
-
 def _growth(net: nn.Module, inputs: Tensor) -> int:
     """How far a call raises the resident set, at its peak."""
     Path("/proc/self/clear_refs").write_text("5")
-    before = _status("VmRSS")
+    before = resident("VmRSS")
     net(inputs)
-    return _status("VmHWM") - before
+    return resident("VmHWM") - before
 
 
 def _measure_memory(subject: str, batch: int) -> tuple[int, int]:
@@ -125,7 +102,7 @@ def table() -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (speed, memory, table)}
+    parts = {part.__name__: part for part in (memory, table)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of {', '.join(parts)}")
     chosen = parser.parse_args().parts or list(parts)

@@ -76,13 +76,17 @@ int main(int argc, char **argv)
 		errx(2, "usage: stretch DATA-DIR");
 	layer = load_layer(argv[1]);
 	bench_heading("The longest stretch with preemption off");
-	longest("dected, with noise", "sim:program-sigma=0.01", "dected",
-		&layer);
-	longest("recursive:tau=8, 1024 columns", "sim:cols=1024,l1-errors=1",
-		"recursive:tau=8", &layer);
-	longest("hamming:tau=16, 1024 columns",
-		"sim:cols=1024,hamming-errors=1", "hamming:tau=16", &layer);
-	longest("dected, 1 bit a cell, 4096 columns", "sim:cols=4096,levels=2",
+	longest("dected, with noise", "sim:threads=1,program-sigma=0.01",
 		"dected", &layer);
+	longest("dected, on cells that are calibrated",
+		"sim:cell=pcm,threads=1", "dected", &layer);
+	longest("recursive:tau=8, 1024 columns",
+		"sim:threads=1,cols=1024,l1-errors=1", "recursive:tau=8",
+		&layer);
+	longest("hamming:tau=16, 1024 columns",
+		"sim:threads=1,cols=1024,hamming-errors=1", "hamming:tau=16",
+		&layer);
+	longest("dected, 1 bit a cell, 4096 columns",
+		"sim:threads=1,cols=4096,levels=2", "dected", &layer);
 	return 0;
 }
