@@ -20,44 +20,52 @@ struct group {
 	size_t at;
 };
 
-/*
- * No sum of a product has more bits than a double, so it is rounded once. Adding -0
- * changes no number, not even a zero.
- */
-#define DEFINE_SCALE(name, real_t, sum_t)                                   \
-	static void name(const struct dpe_scaling *job,                     \
-			 const struct group *group)                         \
-	{                                                                   \
-		const real_t *weights = job->weight_scales,                 \
-			     *biases = job->bias;                           \
-		real_t input =                                              \
-			((const real_t *)job->input_scales)[group->scale];  \
-                                                                            \
-		for (size_t i = 0; i < job->outputs; i++) {                 \
-			const sum_t *from = (const sum_t *)group->sums + i; \
-			real_t *to = (real_t *)job->results + group->at +   \
-				     i * job->output_stride;                \
-			real_t scale = input * weights[i];                  \
-			real_t bias = biases ? biases[i] : -0.0F;           \
-                                                                            \
-			for (size_t j = 0; j < group->count; j++)           \
-				to[j * job->position_stride] =              \
-					(real_t)from[j * job->outputs] *    \
-						scale +                     \
-					bias;                               \
-		}                                                           \
+/* No sum of a product has more bits than a double. */
+static double sum_at(const struct dpe_scaling *job, const struct group *group,
+		     size_t vector, size_t output)
+{
+	size_t i = vector * job->outputs + output;
+
+	return job->real_sums ? ((const double *)group->sums)[i] :
+				(double)((const int64_t *)group->sums)[i];
+}
+
+/* Adding -0 changes no number, not even a zero. */
+static void scale_floats(const struct dpe_scaling *job,
+			 const struct group *group)
+{
+	const float *weights = job->weight_scales, *biases = job->bias;
+	float input = ((const float *)job->input_scales)[group->scale];
+
+	for (size_t i = 0; i < job->outputs; i++) {
+		float *to = (float *)job->results + group->at +
+			    i * job->output_stride;
+		float scale = input * weights[i],
+		      bias = biases ? biases[i] : -0.0F;
+
+		for (size_t j = 0; j < group->count; j++)
+			to[j * job->position_stride] =
+				(float)sum_at(job, group, j, i) * scale + bias;
 	}
+}
 
-DEFINE_SCALE(integers_to_floats, float, int64_t)
-DEFINE_SCALE(integers_to_doubles, double, int64_t)
-DEFINE_SCALE(reals_to_floats, float, double)
-DEFINE_SCALE(reals_to_doubles, double, double)
+static void scale_doubles(const struct dpe_scaling *job,
+			  const struct group *group)
+{
+	const double *weights = job->weight_scales, *biases = job->bias;
+	double input = ((const double *)job->input_scales)[group->scale];
 
-static void (*const scalers[2][2])(const struct dpe_scaling *job,
-				   const struct group *group) = {
-	{ integers_to_floats, integers_to_doubles },
-	{ reals_to_floats, reals_to_doubles },
-};
+	for (size_t i = 0; i < job->outputs; i++) {
+		double *to = (double *)job->results + group->at +
+			     i * job->output_stride;
+		double scale = input * weights[i],
+		       bias = biases ? biases[i] : -0.0;
+
+		for (size_t j = 0; j < group->count; j++)
+			to[j * job->position_stride] =
+				sum_at(job, group, j, i) * scale + bias;
+	}
+}
 
 int dpe_scale(const struct dpe_scaling *scaling, const void *sums, size_t first,
 	      size_t count)
@@ -87,7 +95,8 @@ int dpe_scale(const struct dpe_scaling *scaling, const void *sums, size_t first,
 			      position * job.position_stride,
 		};
 
-		scalers[job.real_sums][job.type == DPE_DOUBLE](&job, &group);
+		(job.type == DPE_FLOAT ? scale_floats : scale_doubles)(&job,
+								       &group);
 		done += group.count;
 	}
 	return 0;
