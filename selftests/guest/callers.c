@@ -168,7 +168,7 @@ static long long kernel_bytes(void)
 DPE_TEST(dpe, kernel_memory_is_accounted_and_no_batch_is_staged_whole)
 {
 	const long long result_bytes = 8LL * RUNNER_VECTORS * RUNNER_COLS;
-	struct matrix large = { .fd = self->fd, .rows = 1024, .cols = 512 };
+	struct matrix large = { .fd = self->fd, .rows = 4096, .cols = 512 };
 	long long before;
 	pid_t runner;
 
@@ -177,10 +177,9 @@ DPE_TEST(dpe, kernel_memory_is_accounted_and_no_batch_is_staged_whole)
 	ASSERT_EQ(0, mkdir(CGROUP, 0755));
 	ASSERT_EQ(0, write_text(CGROUP "cgroup.procs", "0"));
 
-	/* The statistics are batched, so they are neither exact nor prompt. */
+	/* A weight takes a byte. The statistics are neither exact nor prompt. */
 	EXPECT_EQ(0, matrix_create(&large, DPE_CREATE_NO_READBACK));
-	EXPECT_TRUE(
-		EVENTUALLY(kernel_bytes() > 4 * large.rows * large.cols / 2));
+	EXPECT_TRUE(EVENTUALLY(kernel_bytes() > large.rows * large.cols / 2));
 
 	before = kernel_bytes();
 	runner = start_runner(&self->matrix);
