@@ -50,7 +50,7 @@ class Worker:
 
 def best(workers: Sequence[Worker], jobs: Sequence[Sequence[Any]],
          turns: int = TURNS) -> list[list[Figures]]:
-    """For each job, each worker's fastest turn. All take theirs in rotation."""
+    """For each job, each worker's fastest turn. They go in rotation."""
     rounds = [[[worker.do(job) for worker in workers] for job in jobs]
               for _ in range(turns)]
     return [[min(runs, key=lambda figures: figures["seconds"])

@@ -22,11 +22,11 @@ static __always_inline void pair_panels(const struct dpe_xbar *xbar,
 	const struct xbar_image *image = &xbar->tiles[job->index].image;
 	const size_t vectors = panels * XBAR_PANEL / LANES32;
 	const u16 *levels = job->scratch->levels;
-	vu32 sums[WIDE_SUMS];
+	vu32 sums[WIDE_SUMS], zero = {};
 
 #pragma GCC unroll 8
 	for (size_t i = 0; i < vectors; i++)
-		sums[i] = (vu32){} + job->scratch->drive * xbar_centre(image);
+		sums[i] = zero + job->scratch->drive * xbar_centre(image);
 	for (u32 first = 0; first < job->rows; first += XBAR_WORD) {
 		const s16 *row = &image->pairs[xbar_cell(xbar, first, col)];
 		const u16 *end = levels +
@@ -41,7 +41,7 @@ static __always_inline void pair_panels(const struct dpe_xbar *xbar,
 				sums[i] += multiply_pairs(
 					load_u32(row +
 						 pair_offset(i * LANES32)),
-					(vu32){} + two);
+					zero + two);
 		}
 	}
 	store_samples(xbar, job, samples, col, sums, vectors, noise);
