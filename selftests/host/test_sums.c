@@ -302,7 +302,7 @@ static void expecting(const struct dpe_sums_ops *ops)
 	u16 digits[READS * MOST], got[MOST] = {}, expected[MOST] = {};
 	u8 rows[96];
 
-	for (u32 i = 0; i < READS * cols; i++)
+	for (u32 i = 0; i < READS * MOST; i++)
 		digits[i] = draw(0, 255);
 	for (u32 i = 0; i < count; i++) {
 		rows[i] = draw(0, READS - 1);
