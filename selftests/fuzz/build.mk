@@ -10,13 +10,7 @@ FUZZ_CFLAGS := -O1 -g -fsanitize=fuzzer-no-link -fsanitize=float-cast-overflow
 FUZZ_OPTIONS = -max_total_time=$(FUZZ_SECONDS) -max_len=4096 -timeout=60 \
 	-malloc_limit_mb=64
 
-$(B)/fuzz_options: $(call objects,$(CROSSBAR_SRCS) lib/libdpe/codec_spec.c)
-$(B)/fuzz_cell: $(call objects,$(CROSSBAR_SRCS))
-$(B)/fuzz_readings: $(call objects,$(CROSSBAR_SRCS) lib/libdpe/readings.c)
-$(B)/fuzz_cost: $(call objects,lib/libdpe/cost/table.c lib/libdpe/cost/figures.c)
-$(B)/fuzz_%: $(B)/obj/selftests/fuzz/fuzz_%.o \
-		$(call objects,selftests/fuzz/file.c lib/libdpe/error.c \
-		lib/text/*.c lib/libdpe/file/*.c)
+$(B)/fuzz_%: $(B)/obj/selftests/fuzz/fuzz_%.o $(B)/obj/selftests/fuzz/file.o $(LIBDPE_A)
 	$(call say,LD,$@)
 	$(Q)$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBDPE_LIBS)
 
