@@ -91,11 +91,12 @@ def uploads(trees: Sequence[Tree]) -> None:
         row(f"{cell}: bytes a weight",
             [Worker(tree).do(("upload", options, 3072))["bytes"]
              for tree in trees], most)
-        small, large = (Worker(trees[-1]).do(("upload", options, cols))
-                        for cols in (3072, 30720))
+        sizes = [("upload", options, cols) for cols in (3072, 30720)]
+        small, large = (Worker(trees[-1]).do(job)["bytes"] for job in sizes)
+        (short,), (long,) = best([Worker(trees[-1])], sizes, 3)
         print(f"  {cell}: ten times the columns take "
-              f"{large['seconds'] / small['seconds']:.1f} times as long, and "
-              f"{10 * large['bytes'] / small['bytes']:.1f} times the memory")
+              f"{long['seconds'] / short['seconds']:.1f} times as long, and "
+              f"{10 * large / small:.1f} times the memory")
 
 
 def resnet(trees: Sequence[Tree]) -> None:
