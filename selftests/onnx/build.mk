@@ -16,10 +16,14 @@ ort-packages:
 $(B)/obj/tools/examples/onnx.o $(B)/obj/selftests/onnx/%.o: DPE_CPPFLAGS += -isystem $(ORT_HEADERS)
 $(B)/obj/tools/examples/onnx.o $(B)/obj/selftests/onnx/test_sessions.o: | ort-headers
 
+# A program asks for the version that it was linked to, so another must link it again.
+$(B)/ort-linked: ort-packages
+	@readlink $(ORT_DIR) | cmp -s - $@ || readlink $(ORT_DIR) >$@
+
 # They find the runtime through LD_LIBRARY_PATH, or else the one that they were linked to.
 $(B)/examples/onnx: $(B)/obj/tools/examples/onnx.o
 $(B)/tests/onnx/test_sessions: $(B)/obj/selftests/onnx/test_sessions.o
-$(ONNX_PROGRAMS): $(ONNX_SO) | ort-packages
+$(ONNX_PROGRAMS): $(ONNX_SO) $(B)/ort-linked
 	$(call say,LD,$@)
 	@mkdir -p $(@D)
 	$(Q)$(LINK) -o $@ $(filter %.o,$^) $(ONNX_SO) $(LIBDPE_SO) \
